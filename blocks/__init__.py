@@ -1,0 +1,42 @@
+"""What a block is, and the library of blocks. A block's author needs only these names."""
+
+from blocks.block import Block, Sampled
+from blocks.engine import Engine
+from blocks.errors import InputError
+from blocks.parameters import (
+    ANY,
+    Choice,
+    File,
+    Flag,
+    Integer,
+    Matrix,
+    Numbers,
+    Parameter,
+    Text,
+    optional,
+)
+from blocks.ports import Input, Inputs, Output
+from blocks.registry import load_blocks
+from blocks.setup import Setup
+
+__all__ = [
+    "ANY",
+    "Block",
+    "Choice",
+    "Engine",
+    "File",
+    "Flag",
+    "Input",
+    "InputError",
+    "Inputs",
+    "Integer",
+    "Matrix",
+    "Numbers",
+    "Output",
+    "Parameter",
+    "Sampled",
+    "Setup",
+    "Text",
+    "load_blocks",
+    "optional",
+]

@@ -1,0 +1,58 @@
+"""What a block is."""
+
+from typing import Any, ClassVar
+
+from blocks.component import Component, declared
+from blocks.engine import Engine
+from blocks.parameters import Parameter, optional
+from blocks.ports import Input, Inputs, Output
+from blocks.setup import Setup
+from models.maths import Signal
+
+
+class Block(Component, abstract=True):
+    """Declare parameters and ports as class attributes, and relate them in `equations`."""
+
+    types: ClassVar[dict[str, Any]] = {}
+
+    period = optional(
+        Parameter("s", "Act at this interval and hold in between; continuous if left out", above=0)
+    )
+
+    signals: dict[str, Signal]
+    """The ports' signals by name, while `equations` runs."""
+
+    def prepare(self, setup: Setup) -> None:
+        """Check the parameters against each other and derive what the equations need.
+
+        Raise `InputError` or `ValueError` with the reason to refuse them.
+        """
+
+    def equations(self, engine: Engine) -> None:
+        """Set every output, and give each state its derivative or update.
+
+        This runs once, on symbols: write `where(u > 0, a, b)` in place of `if`.
+        """
+        raise NotImplementedError(f"{type(self).__name__} has no equations(self, engine)")
+
+    def input_ports(self) -> dict[str, Input]:
+        """The inputs by name. Override it where they depend on the parameters."""
+        owner: type = type(self)
+        return {
+            name: port
+            for stem, port in declared(owner, Input).items()
+            for name in (port.names(self) if isinstance(port, Inputs) else [stem])
+        }
+
+    def output_ports(self) -> dict[str, Output]:
+        """The outputs by name. Override it where they depend on the parameters."""
+        owner: type = type(self)
+        return declared(owner, Output)
+
+
+class Sampled(Block, abstract=True):
+    """A block that only makes sense in discrete time."""
+
+    period = optional(
+        Parameter("s", "Act at this interval and hold in between; every step if left out", above=0)
+    )

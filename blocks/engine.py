@@ -1,0 +1,216 @@
+"""What a block's equations can ask for beyond arithmetic."""
+
+import math
+import zlib
+
+import casadi
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from blocks.equations import Check, DelayLine, Equations, State
+from blocks.setup import LONGEST_DELAY_LINE, in_steps
+from models.maths import Signal, clip, cos, log, maximum, minimum, sqrt, where
+
+_SNAP = 1e-6
+"""Of a step: how much later than an instant a data row may lie and still count as at it."""
+
+
+class Engine:
+    """One block's access to time, state and the other primitives."""
+
+    def __init__(self, equations: Equations, block: str, steps_per_period: int | None) -> None:
+        self._equations = equations
+        self._block = block
+        self._steps = steps_per_period or 1
+        self._states: dict[int, State | DelayLine] = {}
+        self._handles: list[Signal] = []  # a symbol's hash is its address: keep it alive
+        self.sampled = steps_per_period is not None
+        """Whether the block acts only at instants."""
+        self.step = equations.step
+        """The simulation's step, s."""
+        self.period = self._steps * equations.step
+        """The time between the block's instants, s."""
+        self.count = equations.count
+        """Steps since time 0. Compare this, not `time`, to switch cleanly at an instant."""
+        self.fraction: Signal = 0.0 if self.sampled else equations.fraction
+        """How far the step has advanced, from 0 to 1."""
+
+    @property
+    def time(self) -> Signal:
+        """Seconds since the start."""
+        return (self.count + self.fraction) * self.step
+
+    def reached(self, time: float) -> Signal:
+        """1 from the first instant at or after `time`, 0 before."""
+        return self.count >= math.ceil(in_steps(time, self.step))
+
+    def state(
+        self,
+        initial: Signal = 0.0,
+        *,
+        name: str = "state",
+        lower: float | None = None,
+        upper: float | None = None,
+    ) -> Signal:
+        """A new state, kept within any limits. Give it a `derivative` or an `update`.
+
+        `initial` may be a signal, such as an input: it is taken at time 0.
+        """
+        state = self._new_state(name, clip(initial, lower, upper), self._steps)
+        state.lower, state.upper = lower, upper
+        value = state.symbol if self.sampled else clip(state.symbol, lower, upper)
+        return self._handle(value, state)
+
+    def derivative(self, state: Signal, slope: Signal) -> None:
+        """d state / dt = slope. In a sampled block this is a forward-Euler update."""
+        record = self._record(state)
+        if not isinstance(record, State):
+            raise ValueError("a delay line takes an update, not a derivative")
+        if self.sampled:
+            self.update(state, state + self.period * slope)
+        else:
+            record.derivative = casadi.SX(slope)
+
+    def update(self, state: Signal, value: Signal) -> None:
+        """The state's value at the block's next instant, or what enters a delay line now."""
+        record = self._record(state)
+        if isinstance(record, DelayLine):
+            record.value = casadi.SX(value)
+        else:
+            value = clip(value, record.lower, record.upper)
+            record.update = where(self._equations.hit(self._steps), value, record.symbol)
+
+    def delay_line(self, samples: int, initial: Signal = 0.0) -> Signal:
+        """What `update` put into the line `samples` instants ago; `initial` until then."""
+        if not 1 <= samples <= LONGEST_DELAY_LINE:
+            raise ValueError(
+                f"a delay line holds 1 to {LONGEST_DELAY_LINE:,} samples, not {samples}"
+            )
+        if samples == 1:
+            return self.state(initial, name="delayed")
+        index = self.state(name="index")
+        self.update(index, where(index >= samples - 1, 0, index + 1))
+        line = DelayLine(self._block, np.zeros(samples), index, self._steps)
+        self._equations.delay_lines.append(line)
+        recalled = self._equations.primitive("recall", index, table=line.ring)
+        first = self.state(initial, name="first")
+        return self._handle(where(self.count >= samples * self._steps, recalled, first), line)
+
+    def delay(self, signal: Signal, samples: int, initial: Signal | None = None) -> Signal:
+        """`signal` as it was `samples` instants ago; until then `initial`, or its first value."""
+        if samples == 0:
+            return signal
+        past = self.delay_line(samples, signal if initial is None else initial)
+        self.update(past, signal)
+        return past
+
+    def hold(self, signal: Signal, name: str = "held") -> Signal:
+        """`signal` at the block's latest instant. A sampled block's outputs get this unasked."""
+        return self._hold(signal, self._steps, name)
+
+    def lookup(self, x: Signal, xs: ArrayLike, ys: ArrayLike) -> Signal:
+        """Linear interpolation in a table with rising `xs`; level beyond its ends."""
+        xs, ys = _table(xs), _table(ys)
+        if xs.shape != ys.shape or np.any(np.diff(xs) <= 0):
+            raise ValueError("a table needs as many outputs as inputs, and inputs that rise")
+        row = self._equations.primitive("search", x, table=xs)
+        run = maximum(x, xs[0]) - self._fetch(xs, row)
+        return self._fetch(ys, row) + self._fetch(_slopes(ys, np.diff(xs)), row) * run
+
+    def series(
+        self, times: ArrayLike, values: ArrayLike, *, hold: bool = False, lead: float = 0.0
+    ) -> Signal:
+        """Data at time + `lead`, interpolated or held; level beyond its ends."""
+        times, values = _table(times), _table(values)
+        spacing = _steps_between_rows(times, self.step)
+        ahead = in_steps(lead - times[0], self.step)
+        if spacing and ahead.is_integer():
+            return self._regular_series(values, spacing, int(ahead), hold)
+        if not hold:
+            return self.lookup(self.time + lead, times, values)
+        now = (self.count + _SNAP) * self.step + lead
+        return self._fetch(values, self._equations.primitive("search", now, table=times))
+
+    def noise(self, seed: int | None = None, *, uniform: bool = False) -> Signal:
+        """One draw per instant: standard normal, or uniform in (0, 1).
+
+        Equal seeds give equal draws. The default seed comes from the block's name.
+        """
+        seed = zlib.crc32(self._block.encode()) if seed is None else seed
+        draw = casadi.floor(self.count / self._steps)
+        first = self._equations.primitive("random", seed, 2 * draw)
+        if uniform:
+            return first
+        second = self._equations.primitive("random", seed, 2 * draw + 1)
+        return sqrt(-2 * log(first)) * cos(2 * math.pi * second)  # Box and Muller
+
+    def omega(self, z: Signal) -> Signal:
+        """Wright's omega function, which solves a diode with series resistance outright."""
+        w = self._equations.primitive("omega", z)
+        return w + w / (1 + w) * self._equations.variation(casadi.SX(z))
+
+    def check(self, condition: Signal, message: str) -> None:
+        """Stop the run, with the time and `message`, at the first instant that breaks this."""
+        self._equations.checks.append(
+            Check(self._block, casadi.SX(condition), self._steps, message)
+        )
+
+    def _regular_series(
+        self, values: NDArray[np.float64], spacing: int, ahead: int, hold: bool
+    ) -> Signal:
+        """Rows that fall on instants: the segment is fetched only when it can change."""
+        period = math.gcd(spacing, ahead)
+        position = self.count + ahead
+        row = clip(casadi.floor(position / spacing), 0, len(values) - 1)
+        level = self._hold(self._fetch(values, row), period, "level")
+        if hold or (self.sampled and self._steps % spacing == 0 and period == spacing):
+            return level
+        slope = self._fetch(values, minimum(row + 1, len(values) - 1)) - self._fetch(values, row)
+        slope = where(position >= 0, slope / spacing, 0)
+        start = self._hold(row * spacing - ahead, period, "start")
+        return level + self._hold(slope, period, "slope") * (self.count - start + self.fraction)
+
+    def _hold(self, signal: Signal, period: int, name: str) -> Signal:
+        state = self._new_state(name, 0.0, period)
+        state.held = True
+        state.update = where(self._equations.hit(period), signal, state.symbol)
+        return state.update
+
+    def _fetch(self, table: NDArray[np.float64], row: Signal) -> Signal:
+        return self._equations.primitive("fetch", row, table=table)
+
+    def _new_state(self, name: str, initial: Signal, period: int) -> State:
+        state = State(f"{self._block}.{name}", casadi.SX.sym(name), casadi.SX(initial), period)
+        self._equations.states.append(state)
+        return state
+
+    def _handle(self, value: Signal, record: State | DelayLine) -> Signal:
+        self._states[value.element_hash()] = record
+        self._handles.append(value)
+        return value
+
+    def _record(self, state: Signal) -> State | DelayLine:
+        record = self._states.get(state.element_hash()) if isinstance(state, casadi.SX) else None
+        if record is None:
+            raise ValueError("the first argument must come from engine.state or engine.delay_line")
+        return record
+
+
+def _table(numbers: ArrayLike) -> NDArray[np.float64]:
+    table = np.ascontiguousarray(numbers, dtype=np.float64)
+    if table.ndim != 1 or not table.size or not np.isfinite(table).all():
+        raise ValueError("a table must be a list of finite numbers")
+    return table
+
+
+def _slopes(ys: NDArray[np.float64], runs: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.append(np.diff(ys) / runs, 0.0)
+
+
+def _steps_between_rows(times: NDArray[np.float64], step: float) -> int | None:
+    """The spacing in steps, if it is the same whole number throughout."""
+    spacing = round((times[-1] - times[0]) / max(len(times) - 1, 1) / step)
+    if spacing < 1:
+        return None
+    regular = times[0] + np.arange(len(times)) * (spacing * step)
+    return spacing if np.abs(times - regular).max() <= _SNAP * step else None

@@ -1,0 +1,1 @@
+"""The built-in blocks. Every module here is found by itself; its docstring titles its group."""

@@ -1,0 +1,1 @@
+"""The metrics that a diagram can declare. Every module here is found by itself."""

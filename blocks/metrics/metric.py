@@ -1,0 +1,111 @@
+"""What a metric is: figures, a verdict and pictures, computed from probes after a run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blocks.component import Component
+from blocks.parameters import Text
+
+
+class ProbeName(Text):
+    """The name of one of the diagram's probes. With a `unit`, the probe's dimension is checked."""
+
+    kind = "probe"
+
+    def __init__(self, meaning: str, unit: str = "") -> None:
+        super().__init__(meaning)
+        self.unit = unit
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """One probe's evenly spaced rows, in SI."""
+
+    values: NDArray[np.float64]
+    interval: float
+    start: float = 0.0
+    unit: str | None = None
+    """The SI unit, if known."""
+    gaps: tuple[tuple[float, float], ...] = ()
+    """From and to, in s, of each stretch in which the diagram's data was not measured."""
+    data_step: float | None = None
+    """The usual time between the rows of the diagram's finest data file, s."""
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One number of a metric: `value` is in `unit`, as people read it."""
+
+    value: float
+    unit: str = ""
+    headline: bool = False
+    """Whether short tables show it."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Whether a limit was kept, and one plain sentence that says so."""
+
+    met: bool
+    text: str
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """What a metric found."""
+
+    figures: dict[str, Figure]
+    verdict: Verdict | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Points of a chart. `weight` colours the points of a `points` chart."""
+
+    label: str
+    x: NDArray[np.float64]
+    y: NDArray[np.float64]
+    weight: NDArray[np.float64] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """A picture as plain data, which both the PNG and the report can draw.
+
+    A `time` chart is a line chart whose x is the run's time in s. Bars are centred on x.
+    """
+
+    title: str
+    kind: Literal["time", "line", "bars", "points"]
+    x_label: str
+    y_label: str
+    curves: list[Curve]
+    x_limits: dict[str, float] = field(default_factory=dict)
+    """Labelled vertical lines."""
+    y_limits: dict[str, float] = field(default_factory=dict)
+    """Labelled horizontal lines."""
+    log_x: bool = False
+    log_y: bool = False
+    weight_label: str = ""
+
+
+class Metric(Component, abstract=True):
+    """Declare parameters as class attributes, and compute figures from probes in `measure`."""
+
+    types: ClassVar[dict[str, Any]] = {}
+
+    def prepare(self, intervals: Mapping[str, float]) -> None:
+        """Check the parameters, given each probe's interval. Raise `InputError` to refuse them."""
+
+    def measure(self, probes: Mapping[str, Recording]) -> Measurement:
+        """The figures. Raise `ValueError` if the recording cannot give them."""
+        raise NotImplementedError
+
+    def charts(self, probes: Mapping[str, Recording]) -> list[Chart]:
+        """The pictures, each of a few thousand points at most."""
+        return []

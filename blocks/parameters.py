@@ -1,0 +1,286 @@
+"""Declarations of parameters. Reading, errors, the reference and the schema all come from them."""
+
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Final, Generic, Protocol, Self, TypeVar, cast, overload
+
+from blocks.errors import InputError, suggestion
+from blocks.units import format_quantity, parse_unit
+from models.maths import Signal
+
+T = TypeVar("T")
+
+ANY: Final = "any"
+"""In place of a unit: the value may have any dimension, and arrives in SI."""
+
+REQUIRED: Any = object()
+
+
+@dataclass(frozen=True)
+class Formula:
+    """Arithmetic on named signals, parsed from a diagram."""
+
+    text: str
+    names: tuple[str, ...]
+    evaluate: Callable[[Mapping[str, Signal]], Signal]
+
+
+class Value(Protocol):
+    """What a diagram gives for a key, ready to be read as whatever the declaration needs."""
+
+    def number(self, unit: str = ANY) -> float:
+        """In SI, checked against the dimension of `unit`."""
+
+    def si_unit(self) -> str | None:
+        """The SI unit of the number, or None if it was written without one."""
+
+    def text(self) -> str: ...
+
+    def path(self) -> Path: ...
+
+    def formula(self) -> Formula: ...
+
+    def is_list(self) -> bool: ...
+
+    def items(self) -> Sequence["Value"]: ...
+
+
+class Declaration(Generic[T]):
+    """One key of a block or metric. A trailing underscore is dropped: `from_` declares `from`."""
+
+    kind = "text"
+    unit = ""
+
+    def __init__(self, meaning: str, *, default: T = REQUIRED) -> None:
+        self.meaning = meaning
+        self.default = default
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.attribute = name
+        self.key = name.removesuffix("_")
+
+    @overload
+    def __get__(self, instance: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, instance: object, owner: type) -> T: ...
+    def __get__(self, instance: object, owner: type) -> Self | T:
+        return self if instance is None else instance.__dict__.get(self.attribute, self.default)
+
+    def __set__(self, instance: object, value: T) -> None:
+        instance.__dict__[self.attribute] = value
+
+    @property
+    def required(self) -> bool:
+        return self.default is REQUIRED
+
+    def read(self, value: Value) -> T:
+        """Convert and check what the diagram gave."""
+        raise NotImplementedError
+
+    def show(self, value: Any) -> str:
+        """A value as a diagram would spell it."""
+        return str(value)
+
+    def allowed(self) -> str:
+        """The allowed values in words, if there is a restriction."""
+        return ""
+
+    def schema(self) -> dict[str, Any]:
+        """JSON Schema of the values. Text always passes, as it may name a `$parameter`."""
+        return {"type": ["number", "string"]}
+
+
+def optional(declaration: Declaration[T]) -> Declaration[T | None]:
+    """The same key, which may be left out and is then None."""
+    relaxed = cast("Declaration[T | None]", declaration)
+    relaxed.default = None
+    return relaxed
+
+
+class _Bounded(Declaration[T]):
+    def __init__(
+        self,
+        unit: str,
+        meaning: str,
+        *,
+        default: T = REQUIRED,
+        above: float | None = None,
+        at_least: float | None = None,
+        below: float | None = None,
+        at_most: float | None = None,
+    ) -> None:
+        super().__init__(meaning, default=default)
+        self.unit = unit
+        bounds = (
+            ("above", operator.gt, above),
+            ("at least", operator.ge, at_least),
+            ("below", operator.lt, below),
+            ("at most", operator.le, at_most),
+        )
+        self._bounds = [(words, test, limit) for words, test, limit in bounds if limit is not None]
+
+    def _number(self, value: Value) -> float:
+        number = value.number(self.unit)
+        if all(test(number, limit) for _, test, limit in self._bounds):
+            return number
+        bare = value.si_unit() is None and self.unit not in (ANY, "")
+        raise InputError(
+            f"{self.show(number)} is out of range",
+            f"Give a value {self.allowed()}."
+            + (
+                f" A bare number is in SI; write the unit, as in '{number:g} {self.unit}'."
+                if bare and parse_unit(self.unit).from_si(number) != number
+                else ""
+            ),
+        )
+
+    def show(self, value: Any) -> str:
+        if isinstance(value, tuple):
+            return "[" + ", ".join(map(self.show, value)) + "]"
+        return format_quantity(value, "" if self.unit == ANY else self.unit)
+
+    def allowed(self) -> str:
+        return " and ".join(f"{words} {self.show(limit)}" for words, _, limit in self._bounds)
+
+
+class Parameter(_Bounded[float]):
+    """A number. `unit` gives its dimension and how it is shown; value, default and bounds are SI."""
+
+    kind = "number"
+
+    def read(self, value: Value) -> float:
+        return self._number(value)
+
+
+class Numbers(_Bounded[tuple[float, ...]]):
+    """A list of numbers."""
+
+    kind = "list"
+
+    def read(self, value: Value) -> tuple[float, ...]:
+        numbers = tuple(map(self._number, value.items() if value.is_list() else [value]))
+        if not numbers:
+            raise InputError("the list is empty", "Give at least one number, as in [1, 2].")
+        return numbers
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": ["array", "number", "string"]}
+
+
+class Matrix(_Bounded[tuple[tuple[float, ...], ...]]):
+    """A list of equally long rows of numbers."""
+
+    kind = "matrix"
+
+    def read(self, value: Value) -> tuple[tuple[float, ...], ...]:
+        rows = value.items() if value.is_list() else [value]
+        if not any(row.is_list() for row in rows):
+            matrix: tuple[tuple[float, ...], ...] = (tuple(map(self._number, rows)),)
+        else:
+            matrix = tuple(tuple(map(self._number, row.items())) for row in rows)
+        if len({len(row) for row in matrix}) != 1 or not matrix[0]:
+            raise InputError("the rows are empty or differ in length", "Write [[1, 2], [3, 4]].")
+        return matrix
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": ["array", "number", "string"]}
+
+
+class Integer(_Bounded[int]):
+    """A whole number."""
+
+    kind = "whole number"
+
+    def __init__(
+        self, meaning: str, *, default: int = REQUIRED, at_least: int = 0, at_most: int = 2**31
+    ) -> None:
+        super().__init__("", meaning, default=default, at_least=at_least, at_most=at_most)
+
+    def read(self, value: Value) -> int:
+        number = self._number(value)
+        if number != round(number):
+            raise InputError(f"{number:g} is not a whole number", f"Give {round(number)}, say.")
+        return round(number)
+
+
+class Text(Declaration[str]):
+    """Free text."""
+
+    def read(self, value: Value) -> str:
+        return value.text()
+
+
+class Choice(Declaration[str]):
+    """One word out of several."""
+
+    kind = "choice"
+
+    def __init__(self, options: Sequence[str], meaning: str, *, default: str = REQUIRED) -> None:
+        super().__init__(meaning, default=default)
+        self.options = tuple(options)
+
+    def read(self, value: Value) -> str:
+        word = value.text()
+        if word not in self.options:
+            raise InputError(f"'{word}' is not one of the choices", suggestion(word, self.options))
+        return word
+
+    def allowed(self) -> str:
+        return ", ".join(self.options)
+
+    def schema(self) -> dict[str, Any]:
+        return {"anyOf": [{"enum": list(self.options)}, {"type": "string", "pattern": r"^\$"}]}
+
+
+class Flag(Declaration[bool]):
+    """True or false."""
+
+    kind = "true or false"
+
+    def read(self, value: Value) -> bool:
+        word = value.text().lower()
+        if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+            raise InputError(f"'{word}' is neither true nor false", "Write true or false.")
+        return word in ("true", "yes", "on", "1")
+
+    def show(self, value: Any) -> str:
+        return str(value).lower()
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": ["boolean", "string"]}
+
+
+class File(Declaration[Path]):
+    """A path, relative to the file in which it is written."""
+
+    kind = "path"
+
+    def read(self, value: Value) -> Path:
+        return value.path()
+
+    def show(self, value: Any) -> str:
+        return Path(value).name
+
+
+class UnitName(Declaration[str]):
+    """The name of a unit."""
+
+    kind = "unit"
+
+    def read(self, value: Value) -> str:
+        parse_unit(value.text())
+        return value.text()
+
+
+class Arithmetic(Declaration[Formula]):
+    """A formula on signals."""
+
+    kind = "formula"
+
+    def read(self, value: Value) -> Formula:
+        return value.formula()
+
+    def show(self, value: Any) -> str:
+        return str(value.text)
