@@ -146,7 +146,7 @@ class _Bounded(Declaration[T]):
 
 
 class Parameter(_Bounded[float]):
-    """A number. `unit` gives its dimension and how it is shown; value, default and bounds are SI."""
+    """A number. `unit` sets its dimension and display; value, default and bounds are in SI."""
 
     kind = "number"
 
