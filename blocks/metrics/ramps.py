@@ -1,0 +1,215 @@
+"""Ramps of a power, and whether they keep a limit."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from blocks.errors import InputError
+from blocks.metrics._limits import RampLimit, required_rating, watts_per_second
+from blocks.metrics.metric import (
+    Chart,
+    Curve,
+    Figure,
+    Measurement,
+    Metric,
+    ProbeName,
+    Recording,
+    Verdict,
+)
+from blocks.parameters import ANY, Choice, Parameter, optional
+from blocks.units import format_quantity
+from models.chunks import chunks, extremes
+from models.grid_codes import GRID_CODES
+from models.ramps import MEASURES, Ramps, RampStatistics
+
+_STANDARD_IRRADIANCE = 1000.0
+
+
+class RampRate(Metric):
+    """How fast a power rises and falls, and whether that keeps a limit or a grid code."""
+
+    probe = ProbeName("The power delivered to the grid", "W")
+    rated = optional(Parameter("W", "The power that percentages refer to", above=0))
+    limit = optional(RampLimit("The steepest ramp allowed either way"))
+    limit_up = optional(RampLimit("The steepest rise allowed"))
+    limit_down = optional(RampLimit("The steepest fall allowed"))
+    window = Parameter("s", "The time over which a ramp is taken", default=60.0, above=0)
+    measure_ = Choice(MEASURES, "What counts as the ramp of a window", default="end_points")
+    grid_code = optional(Choice(list(GRID_CODES), "Preset limits and window; other keys win"))
+    from_ = Parameter("s", "Leave out the run before this time", default=0.0, at_least=0)
+
+    def prepare(self, intervals: Mapping[str, float]) -> None:
+        self._limit("up")
+        self._limit("down")
+
+    def measure(self, probes: Mapping[str, Recording]) -> Measurement:
+        recording = probes[self.probe]
+        ramps = self._ramps(recording)
+        found = ramps.statistics(self._limit("up"), self._limit("down"))
+        scale, unit = self._display()
+        figures = {
+            "largest": Figure(found.largest * scale, unit, headline=True),
+            "largest_up": Figure(found.largest_up * scale, unit),
+            "largest_down": Figure(found.largest_down * scale, unit),
+            "largest_at": Figure(recording.start + found.largest_at, "s"),
+            "mean": Figure(found.mean * scale, unit),
+            "p99": Figure(found.p99 * scale, unit),
+        }
+        limited = math.isfinite(min(self._limit("up"), self._limit("down")))
+        if limited:
+            share = found.time_in_violation / ramps.interval / max(found.windows, 1)
+            figures["violations"] = Figure(found.violations)
+            figures["time_in_violation"] = Figure(found.time_in_violation, "s")
+            figures["share_in_violation"] = Figure(100 * share, "%")
+        window = ramps.window if self.measure_ == "sample_to_sample" else self._window()
+        return Measurement(
+            figures,
+            self._verdict(found) if limited and found.windows else None,
+            tuple(_warnings(recording, ramps, window, self.measure_)),
+        )
+
+    def charts(self, probes: Mapping[str, Recording]) -> list[Chart]:
+        recording = probes[self.probe]
+        if not (ramps := self._ramps(recording)):
+            return []
+        scale, unit = self._display()
+        limits = {"limit up": self._limit("up"), "limit down": -self._limit("down")}
+        lines = {name: limit * scale for name, limit in limits.items() if math.isfinite(limit)}
+        times, rates = ramps.outline()
+        centres, counts = ramps.histogram()
+        label = f"Ramp over {format_quantity(ramps.window, 's')} ({unit})"
+        over_time = Curve(self.probe, recording.start + times, rates * scale)
+        by_size = Curve(self.probe, centres * scale, 100 * counts / counts.sum())
+        return [
+            Chart("Ramps", "time", "Time", label, [over_time], y_limits=lines),
+            Chart(
+                "Ramp histogram",
+                "bars",
+                label,
+                "Share of the time (%)",
+                [by_size],
+                x_limits=lines,
+                log_y=True,
+            ),
+        ]
+
+    def _limit(self, direction: str) -> float:
+        """In W/s, from the most specific key that is given."""
+        for key in (f"limit_{direction}", "limit"):
+            if self.given.get(key) is not None:
+                return watts_per_second(self, key, self.rated)
+        if self.grid_code is None:
+            return math.inf
+        code = GRID_CODES[self.grid_code]
+        limit = code.up if direction == "up" else code.down
+        return limit * required_rating(self.rated, "grid_code") if code.relative else limit
+
+    def _window(self) -> float:
+        if self.grid_code is None or "window" in self.given:
+            return self.window
+        return GRID_CODES[self.grid_code].window
+
+    def _ramps(self, recording: Recording) -> Ramps:
+        return _ramps(recording, self._window(), self.measure_, self.from_)
+
+    def _display(self) -> tuple[float, str]:
+        """The factor from W/s to the unit of the figures, and that unit."""
+        return (60.0, "W/min") if self.rated is None else (6000 / self.rated, "%/min")
+
+    def _verdict(self, found: RampStatistics) -> Verdict:
+        scale, unit = self._display()
+        up, down = self._limit("up"), self._limit("down")
+        if up == down:
+            kind, ramp, limit = "ramp", found.largest, up
+        elif math.isinf(down) or found.largest_up / up > found.largest_down / down:
+            kind, ramp, limit = "rise", found.largest_up, up
+        else:
+            kind, ramp, limit = "fall", found.largest_down, down
+        name = f"The limit of {limit * scale:.6g} {unit}"
+        largest = f"the largest {kind} is {ramp * scale:.6g} {unit}"
+        if not found.violations:
+            return Verdict(True, f"{name} is met: {largest}.")
+        often = "once" if found.violations == 1 else f"{found.violations:,} times"
+        return Verdict(
+            False,
+            f"{name} is broken {often}, for {found.time_in_violation:,.10g} s in all: "
+            f"{largest}, {_rounded(100 * (ramp / limit - 1))} % too steep.",
+        )
+
+
+class Variability(Metric):
+    """The variability score of an irradiance or a power: the largest RR0 x P(|RR| > RR0)."""
+
+    probe = ProbeName("An irradiance or a power")
+    rated = optional(
+        Parameter(ANY, "What 100 % is; by default 1000 W/m2, or a power's peak", above=0)
+    )
+    window = Parameter("s", "The time scale of the ramps", default=60.0, above=0)
+
+    def measure(self, probes: Mapping[str, Recording]) -> Measurement:
+        recording = probes[self.probe]
+        ramps = _ramps(recording, self.window)
+        product, threshold = ramps.variability() if ramps else (math.nan, math.nan)
+        percent = 100 / self._reference(recording)
+        figures = {
+            "score": Figure(100 * product * percent, headline=True),
+            "threshold": Figure(threshold * percent, "%"),
+            "window": Figure(ramps.window, "s"),
+        }
+        return Measurement(figures, warnings=tuple(_warnings(recording, ramps, self.window)))
+
+    def _reference(self, recording: Recording) -> float:
+        if self.rated is None:
+            if recording.unit == "W/m2":
+                return _STANDARD_IRRADIANCE
+            return max(map(abs, extremes(chunks(recording.values)))) or 1.0
+        unit = self.given_units.get("rated")
+        if None not in (unit, recording.unit) and unit != recording.unit:
+            raise InputError(
+                f"'rated' is in {unit}, but the probe '{self.probe}' is in {recording.unit}",
+                "Give both in the same kind of unit.",
+                key="rated",
+            )
+        return self.rated
+
+
+def _ramps(
+    recording: Recording, window: float, measure: str = "end_points", begin: float = 0.0
+) -> Ramps:
+    left_out = [(-math.inf, begin), *recording.gaps]
+    gaps = [(first - recording.start, last - recording.start) for first, last in left_out]
+    return Ramps(recording.values, recording.interval, window, measure, gaps)
+
+
+def _warnings(
+    recording: Recording, ramps: Ramps, window: float, measure: str = "end_points"
+) -> Iterator[str]:
+    def time(seconds: float) -> str:
+        return format_quantity(seconds, "s")
+
+    if not ramps:
+        yield f"No ramp was measured: the run holds no whole window of {time(window)}."
+        return
+    end = recording.start + (len(recording.values) - 1) * recording.interval
+    if gaps := [gap for gap in recording.gaps if gap[0] < end and gap[1] > recording.start]:
+        yield (
+            f"Windows that touch a gap in the data are not counted: {len(gaps):,} "
+            f"{'gap' if len(gaps) == 1 else 'gaps'}, {time(sum(b - a for a, b in gaps))} in all."
+        )
+    coarsest = window if measure == "sample_to_sample" else window / 2
+    if (recording.data_step or 0.0) > coarsest * (1 + 1e-6):
+        yield (
+            f"The data has a row every {time(recording.data_step or 0.0)}, too few for ramps "
+            f"over {time(window)}: the real ones may be steeper. Use finer data."
+        )
+    elif recording.interval > coarsest * (1 + 1e-6):
+        yield (
+            f"The probe has a row every {time(recording.interval)}, too few for ramps "
+            f"over {time(window)}: the real ones may be steeper. Record more often."
+        )
+    if not math.isclose(ramps.window, window, rel_tol=1e-6):
+        yield f"Ramps are taken over {time(ramps.window)}, the nearest whole number of rows."
+
+
+def _rounded(number: float) -> str:
+    """Three digits, and no exponent on a large number."""
+    return f"{number:.3g}" if number < 100 else f"{number:,.0f}"

@@ -1,0 +1,140 @@
+"""The store that a run needed, its price, and the least one that any controller would need."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from blocks.errors import InputError
+from blocks.metrics._limits import RampLimit, watts_per_second
+from blocks.metrics.metric import Chart, Curve, Figure, Measurement, Metric, ProbeName, Recording
+from blocks.parameters import Choice, Parameter, optional
+from models.chunks import Array
+from models.costs import KWH, TECHNOLOGIES, YEAR, per_year, store_cost
+from models.integrals import integral, running_absolute_integral
+from models.optimum import least_capacity
+from models.storage import charge_histogram, store_use
+
+_HOUR = 3600.0
+
+
+class _OnStore(Metric):
+    power = ProbeName("The store's power, positive on discharge", "W")
+    energy = optional(ProbeName("The stored energy; by default the integral of the power", "J"))
+    losses = optional(ProbeName("The power that the store loses", "W"))
+
+    def prepare(self, intervals: Mapping[str, float]) -> None:
+        if self.losses and not self.energy and intervals[self.losses] != intervals[self.power]:
+            raise InputError(
+                f"'{self.losses}' and '{self.power}' are recorded at different intervals",
+                "Record them alike, or name a probe of the stored energy under 'energy'.",
+                key="losses",
+            )
+
+    def _series(
+        self, probes: Mapping[str, Recording]
+    ) -> tuple[Array, float, Array | None, Array | None]:
+        """The arguments of the functions in `models.storage`."""
+        energy, losses = (probes[n].values if n else None for n in (self.energy, self.losses))
+        return probes[self.power].values, probes[self.power].interval, energy, losses
+
+
+class StoreSize(_OnStore):
+    """The capacity, power and throughput that a run asked of its store."""
+
+    rated = optional(Parameter("W", "The plant's power, to give the capacity in hours", above=0))
+
+    def measure(self, probes: Mapping[str, Recording]) -> Measurement:
+        use = store_use(*self._series(probes))
+        figures = {
+            **_capacity_figures(use.capacity, self.rated),
+            "peak_power": Figure(use.peak_power, "W", headline=True),
+            "peak_charge": Figure(use.peak_charge, "W"),
+            "peak_discharge": Figure(use.peak_discharge, "W"),
+            "throughput": Figure(use.throughput / _HOUR, "Wh", headline=True),
+            "displaced": Figure(use.displaced / _HOUR, "Wh"),
+            "net": Figure(use.net / _HOUR, "Wh"),
+        }
+        if self.losses:
+            lost = probes[self.losses]
+            figures["losses"] = Figure(integral(lost.values, lost.interval) / _HOUR, "Wh")
+        return Measurement(figures)
+
+    def charts(self, probes: Mapping[str, Recording]) -> list[Chart]:
+        power = probes[self.power]
+        levels, shares = charge_histogram(*self._series(probes))
+        times, displaced = running_absolute_integral(power.values, power.interval)
+        return [
+            Chart(
+                "Charge histogram",
+                "bars",
+                "Charge (% of the capacity used)",
+                "Share of the time (%)",
+                [Curve(self.energy or self.power, 100 * levels, 100 * shares)],
+                log_y=True,
+            ),
+            Chart(
+                "Displaced energy",
+                "time",
+                "Time",
+                "Charged plus discharged (Wh)",
+                [Curve(self.power, power.start + times, displaced / _HOUR)],
+            ),
+        ]
+
+
+class Cost(_OnStore):
+    """The store's cost per kW: the greater of purchase and wear over a service interval."""
+
+    rated = Parameter("W", "The plant's power", above=0)
+    technology = Choice(
+        list(TECHNOLOGIES), "Sets price, cycle life and lifetime", default="battery"
+    )
+    price_per_kwh = optional(Parameter("", "The price of 1 kWh of capacity, EUR", above=0))
+    cycle_life = optional(Parameter("", "The full cycles that the store lasts", above=0))
+    lifetime = optional(Parameter("year", "The time that the store lasts", above=0))
+    capacity = optional(Parameter("Wh", "The capacity bought; by default that used", above=0))
+    service_interval = Parameter("year", "The time to pay for", default=15 * YEAR, above=0)
+
+    def measure(self, probes: Mapping[str, Recording]) -> Measurement:
+        preset = TECHNOLOGIES[self.technology]
+        technology = replace(
+            preset,
+            price=self.price_per_kwh / KWH if self.price_per_kwh else preset.price,
+            cycle_life=self.cycle_life or preset.cycle_life,
+            lifetime=self.lifetime or preset.lifetime,
+        )
+        power, use = probes[self.power], store_use(*self._series(probes))
+        yearly = per_year(use.throughput, (len(power.values) - 1) * power.interval)
+        cost = store_cost(technology, self.capacity or use.capacity, yearly, self.service_interval)
+        kilowatts = self.rated / 1000
+        figures = {
+            "total": Figure(cost.total / kilowatts, "EUR/kW", headline=True),
+            "purchase": Figure(cost.purchase / kilowatts, "EUR/kW"),
+            "wear": Figure(cost.wear / kilowatts, "EUR/kW"),
+        }
+        if self.capacity and self.capacity < use.capacity * (1 - 1e-9):
+            warning = f"The run used {use.capacity / _HOUR:.6g} Wh, more than the capacity bought."
+            return Measurement(figures, warnings=(warning,))
+        return Measurement(figures)
+
+
+class LeastStore(Metric):
+    """The least capacity with which a controller that knew the whole run could keep a limit."""
+
+    probe = ProbeName("The PV power, before smoothing", "W")
+    rated = optional(Parameter("W", "The power that percentages refer to", above=0))
+    limit = RampLimit("The steepest ramp allowed from row to row")
+
+    def prepare(self, intervals: Mapping[str, float]) -> None:
+        watts_per_second(self, "limit", self.rated)
+
+    def measure(self, probes: Mapping[str, Recording]) -> Measurement:
+        power, limit = probes[self.probe], watts_per_second(self, "limit", self.rated)
+        capacity = least_capacity(power.values, power.interval, limit)
+        return Measurement(_capacity_figures(capacity, self.rated))
+
+
+def _capacity_figures(capacity: float, rated: float | None) -> dict[str, Figure]:
+    figures = {"capacity": Figure(capacity / _HOUR, "Wh", headline=True)}
+    if rated:
+        figures["hours"] = Figure(capacity / _HOUR / rated, "h")
+    return figures

@@ -1,0 +1,54 @@
+"""What a store costs over a service interval, by the rule of the predictive-filter study."""
+
+import math
+from dataclasses import dataclass
+
+DAY = 86400.0
+YEAR = 365.25 * DAY
+KWH = 3.6e6
+
+
+@dataclass(frozen=True)
+class Technology:
+    """A kind of store: its `price` per J, and the full cycles and the seconds that it lasts."""
+
+    price: float
+    cycle_life: float = math.inf
+    lifetime: float = math.inf
+
+
+TECHNOLOGIES = {
+    "battery": Technology(price=290 / KWH, cycle_life=6000),
+    "supercapacitor": Technology(price=5000 / KWH, lifetime=15 * YEAR),
+}
+"""The study's LiFePO4 battery and double-layer capacitor, in euros of 2025."""
+
+
+@dataclass(frozen=True)
+class StoreCost:
+    """The price of the store, and of the stores that a service interval wears out."""
+
+    purchase: float
+    wear: float
+
+    @property
+    def total(self) -> float:
+        """The greater of the two: a store that outlasts the interval is still paid in full."""
+        return max(self.purchase, self.wear)
+
+
+def per_year(amount: float, duration: float) -> float:
+    """What a run of `duration` s comes to in a year of such runs.
+
+    The run counts as whole days, so that a record from dawn to dusk stands for its night too.
+    """
+    return amount * YEAR / (DAY * max(math.ceil(duration / DAY - 1e-6), 1))
+
+
+def store_cost(
+    technology: Technology, capacity: float, yearly_throughput: float, service_interval: float
+) -> StoreCost:
+    """The cost of `capacity` J that pass `yearly_throughput` J a year for `service_interval` s."""
+    worn_by_use = yearly_throughput * service_interval / YEAR / technology.cycle_life
+    worn_by_age = capacity * service_interval / technology.lifetime
+    return StoreCost(technology.price * capacity, technology.price * max(worn_by_use, worn_by_age))
