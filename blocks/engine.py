@@ -149,9 +149,19 @@ class Engine:
         w = self._equations.primitive("omega", z)
         return w + w / (1 + w) * self._equations.variation(casadi.SX(z))
 
+    def corrected(self, signal: Signal, value: Signal) -> Signal:
+        """`value`, with the slopes of `signal`: for a correction that only undoes rounding."""
+        return self._equations.primitive("frozen", value) + self._equations.variation(signal)
+
     def check(self, condition: Signal, message: str) -> None:
         """Stop the run, with the time and `message`, at the first instant that breaks this."""
         self._equations.checks.append(
+            Check(self._block, casadi.SX(condition), self._steps, message)
+        )
+
+    def require(self, condition: Signal, message: str) -> None:
+        """Refuse the diagram with `message` unless this holds at time 0."""
+        self._equations.requirements.append(
             Check(self._block, casadi.SX(condition), self._steps, message)
         )
 

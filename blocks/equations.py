@@ -85,6 +85,8 @@ class Equations:
     primitives: list[Primitive] = field(default_factory=list)
     delay_lines: list[DelayLine] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
+    requirements: list[Check] = field(default_factory=list)
+    """Conditions on the state at time 0, without which the diagram is refused."""
 
     def hit(self, period: int) -> Signal:
         if period not in self.hits:

@@ -198,6 +198,12 @@ def si_name(dimension: Dimension) -> str:
     return " ".join(name if power == 1 else f"{name}^{power:g}" for name, power in powers if power)
 
 
+def si_unit(name: str) -> str:
+    """The SI unit of the same kind: `J` for `kWh`, and `Hz` or `rad/s` for themselves."""
+    unit = parse_unit(name)
+    return name if unit.scale == 1 and not unit.offset else si_name(unit.dimension)
+
+
 def format_quantity(value: float, unit: str) -> str:
     """An SI value for people to read: `100 us`, `1.1 MW`, `370 s`."""
     if unit in _SI and unit not in ("K", "m") and math.isfinite(value) and value:

@@ -1,0 +1,157 @@
+"""From a file or a dictionary to a checked diagram."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from blocks.data.series import Series
+from blocks.errors import InputError, Location
+from blocks.setup import Files, in_steps, whole_steps
+from blocks.units import format_quantity
+from graph.assembly import Assembly, sections_of
+from graph.components import build, keys_of, refusals
+from graph.diagram import Diagram, Part
+from graph.document import Node, from_python, read_document
+from graph.overrides import Overrides
+from graph.ports import find_sources, find_units
+from graph.problems import Problems
+from graph.recording import RecordingReader
+from graph.settings import SimulationSettings
+from graph.values import Given
+
+Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Node
+"""A YAML file's path, or what it would hold."""
+
+
+def open_source(source: Source, files: Files) -> Node:
+    """The tree behind a path or a dictionary."""
+    if isinstance(source, Mapping | Node):
+        return from_python(source, Location("<dictionary>"), Path.cwd())
+    return read_document(Path(os.path.normpath(Path(source).absolute())), files)
+
+
+def load(
+    source: Source,
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    probes: Sequence[str] = (),
+    files: Files | None = None,
+) -> Diagram:
+    """Read and check a diagram. Raises `InputError` with everything that is wrong in it.
+
+    `parameters` replace the file's own; a dotted name such as `simulation.stop` or
+    `boost.inductance` sets a single key. `probes` are further signals to record.
+    """
+    files, problems = files or Files(), Problems()
+    document = open_source(source, files)
+    with problems.caught(document.location):
+        diagram = _read(document, parameters or {}, probes, files, problems)
+    for error in problems.errors.values():
+        error.location = error.location or document.location
+    problems.raise_any()
+    return diagram
+
+
+def _read(
+    document: Node,
+    parameters: Mapping[str, Any],
+    probes: Sequence[str],
+    files: Files,
+    problems: Problems,
+) -> Diagram:
+    sections = sections_of(document, problems)
+    if not sections["blocks"].value:
+        raise InputError("the diagram has no blocks", "Add a 'blocks' section.")
+    overrides = Overrides(
+        {
+            name: from_python(value, Location(f"parameter {name}"), Path.cwd())
+            for name, value in parameters.items()
+        },
+        sections["parameters"].mapping("'parameters'"),
+    )
+    overrides.check_parameters(problems)
+    scope, section = overrides.scope, sections["simulation"]
+    keys = keys_of(section, scope, "'simulation'", "step: 1 s") | overrides.keys_for("simulation")
+    settings = build(SimulationSettings, keys, section.location, problems, "simulation")
+
+    file = document.location.file if isinstance(document.location.file, Path) else None
+    top = Part("", document.location, "", {}, {})
+    assembly = Assembly(_step(keys), files, overrides, problems)
+    assembly.fill(top, sections, scope, [file] if file else [])
+    sources = find_sources(assembly.parts, assembly.wires, problems)
+    given_name = Given(sections["name"], scope)
+    diagram = Diagram(
+        name=(file.stem if file else "diagram") if given_name.is_null() else given_name.text(),
+        file=file,
+        top=top,
+        blocks={path: part for path, part in assembly.parts.items() if part.block},
+        sources=sources,
+        units=find_units(assembly.parts, sources, assembly.wires, problems),
+        step=assembly.step or 1.0,
+        steps=0,
+        method=settings.method if settings else "",
+        record=1,
+        parameters={},
+        data=assembly.data,
+        warnings=[*(w for series in assembly.data for w in series.warnings), *assembly.warnings],
+    )
+    if settings:
+        with problems.caught(section.location, "simulation"), refusals(settings, keys):
+            _set_duration(diagram, settings, data_is_known=not assembly.wires.broken)
+    for name, given in (scope.values | overrides.dotted()).items():
+        with problems.caught(given.node.location):
+            diagram.parameters[name] = given.plain()
+
+    extra = [Node(name, Location(f"--probe {name}"), Path.cwd()) for name in probes]
+    reader = RecordingReader(diagram, overrides, assembly.wires.broken, problems)
+    reader.read_probes(sections["probes"], extra)
+    reader.read_metrics(sections["metrics"])
+    reader.read_plots(sections["plots"], extra)
+    if not problems.count:
+        overrides.check_owners(problems)
+    diagram.warnings += _warnings(diagram)
+    return diagram
+
+
+def _step(keys: Mapping[str, Given]) -> float | None:
+    """The step even if another setting is wrong, so that the blocks can still be checked."""
+    try:
+        return SimulationSettings.step.read(keys["step"])
+    except (KeyError, InputError):
+        return None
+
+
+def _data_end(data: Sequence[Series]) -> float | None:
+    return min((float(series.times[-1]) for series in data), default=None)
+
+
+def _set_duration(diagram: Diagram, settings: SimulationSettings, data_is_known: bool) -> None:
+    if settings.record is not None:
+        diagram.record = whole_steps(settings.record, settings.step, "record")
+    stop = _data_end(diagram.data) if settings.stop is None else settings.stop
+    if stop is not None:
+        diagram.steps = math.floor(in_steps(stop, settings.step))
+    elif data_is_known:
+        raise InputError(
+            "there is no 'stop', and no data whose end could stand for it",
+            "Add 'stop: 10 s', say, or give --stop.",
+        )
+
+
+def _warnings(diagram: Diagram) -> list[str]:
+    warnings, end = [], _data_end(diagram.data)
+    if end is not None and (diagram.steps - 1) * diagram.step > end:
+        warnings.append(
+            f"the data ends at {format_quantity(end, 's')}; its last value is held from then on"
+        )
+    if len({series.start for series in diagram.data if series.start}) > 1:
+        warnings.append("the data files start at different clock times; each starts at time 0")
+    if not diagram.probes:
+        warnings.append("nothing is recorded: add 'probes', or give --probe block.port")
+    return warnings + [
+        f"probe '{name}' has no row before the run stops"
+        for name, probe in diagram.probes.items()
+        if not probe.timing.rows
+    ]

@@ -1,0 +1,46 @@
+"""Gathering all of a file's errors, so that a user can mend them in one go."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from blocks.errors import InputError, InputErrors, Location
+
+MOST_ERRORS = 40
+
+
+class Problems:
+    """The errors found so far."""
+
+    def __init__(self) -> None:
+        self.errors: dict[tuple[Location | None, str], InputError] = {}
+        self.count = 0
+        """Repeats included, so that a caller can tell whether its own part went wrong."""
+
+    def add(self, error: InputError, location: Location | None = None, within: str = "") -> None:
+        error.location = error.location or location
+        error.within = error.within or within
+        self.errors.setdefault((error.location, error.cause), error)
+        self.count += 1
+        if len(self.errors) >= MOST_ERRORS:
+            self.raise_any()
+
+    @contextmanager
+    def caught(self, location: Location | None = None, within: str = "") -> Iterator[None]:
+        """Note an error and go on after the `with` block."""
+        try:
+            yield
+        except InputErrors:
+            raise
+        except InputError as error:
+            self.add(error, location, within)
+
+    def raise_any(self) -> None:
+        errors = list(self.errors.values())
+        files = list(dict.fromkeys(error.location and error.location.file for error in errors))
+
+        def place(error: InputError) -> tuple[int, int]:
+            at = error.location
+            return files.index(at and at.file), (at.line or 0) if at else 0
+
+        if errors:
+            raise InputErrors(sorted(errors, key=place))

@@ -1,0 +1,160 @@
+"""Reading what a run is to leave behind: probes, metrics and plots."""
+
+import math
+import os
+from collections.abc import Sequence
+
+from blocks.errors import InputError, suggestion
+from blocks.metrics.metric import Metric, ProbeName
+from blocks.registry import metric_types
+from blocks.setup import in_steps, whole_steps
+from blocks.units import format_quantity, parse_unit
+from graph.components import build, keys_of, named_type, refusals
+from graph.diagram import Diagram, Probe, Timing
+from graph.document import Node
+from graph.overrides import Overrides
+from graph.problems import Problems
+from graph.settings import ProbeSettings
+from graph.values import Given
+
+
+class RecordingReader:
+    """Adds probes, metrics and plots to a diagram whose blocks are in place."""
+
+    def __init__(
+        self, diagram: Diagram, overrides: Overrides, broken: set[str], problems: Problems
+    ) -> None:
+        self.diagram = diagram
+        self.overrides = overrides
+        self.scope = overrides.scope
+        self.broken = broken
+        self.problems = problems
+        self.names: list[str] = []
+        """Of all probes, the faulty ones too."""
+
+    def read_probes(self, section: Node, extra: Sequence[Node]) -> None:
+        if isinstance(section.value, list):
+            entries = {Given(node, self.scope).text(): node for node in section.value}
+        else:
+            entries = dict(section.mapping("'probes'", "power: pv.p"))
+        for node in extra:
+            entries.setdefault(str(node.value), node)
+        self.names = list(entries)
+        for name, node in entries.items():
+            with self.problems.caught(node.location, f"probes.{name}"):
+                self._probe(name, node)
+        with self.problems.caught(section.location):
+            self._check_size()
+
+    def read_metrics(self, section: Node) -> None:
+        example = "ramp: {type: RampRate, probe: p_grid, rated: 900 W, limit: 10 %/min}"
+        for name, node in section.mapping("'metrics'", example).items():
+            within = f"metrics.{name}"
+            with self.problems.caught(node.location, within):
+                keys = keys_of(node, self.scope, "a metric", example)
+                keys |= self.overrides.keys_for(within)
+                if "type" not in keys:
+                    raise InputError("the metric has no 'type'", f"Write it as in '{example}'.")
+                kind = named_type(keys.pop("type"), metric_types(), "metric")
+                metric = build(kind, keys, node.location, self.problems, within)
+                if metric is not None:
+                    with refusals(metric, keys):
+                        self._metric(name, metric)
+
+    def read_plots(self, section: Node, extra: Sequence[Node]) -> None:
+        plots = self.diagram.plots
+        for node in section.sequence("'plots'", "[p_pv, p_grid]"):
+            with self.problems.caught(node.location, "plots"):
+                given = Given(node, self.scope)
+                panel = [item.text() for item in (given.items() if given.is_list() else [given])]
+                for name in panel:
+                    self._find(name)
+                plots += [panel] if panel else []
+        if not plots:
+            plots += [[name] for name in self.names]
+        plots += [[str(n.value)] for n in extra if not any(n.value in panel for panel in plots)]
+
+    def _probe(self, name: str, node: Node) -> None:
+        if name in ("time", ""):
+            raise InputError(f"a probe cannot be named '{name}'", "Rename it.")
+        if isinstance(node.value, dict):
+            keys = keys_of(node, self.scope, "a probe")
+        else:
+            keys = {"signal": Given(node, self.scope)}
+        keys |= self.overrides.keys_for(f"probes.{name}")
+        settings = build(ProbeSettings, keys, node.location, self.problems, f"probes.{name}")
+        if settings is None:
+            return
+        words = settings.signal.split(".")
+        if any(".".join(words[: n + 1]) in self.broken for n in range(len(words))):
+            return
+        if (
+            self.problems.count
+            and self.diagram.top.find_port(settings.signal) not in self.diagram.sources
+        ):
+            return
+        with refusals(settings, keys):
+            signal = self.diagram.signal(settings.signal)
+            unit = self.diagram.units.get(signal)
+            if unit is not None and settings.unit is not None:
+                _check_dimension(signal, unit, settings.unit, "unit")
+            shown = unit if settings.unit is None else settings.unit
+            self.diagram.probes[name] = Probe(signal, self._timing(settings), settings.keep, shown)
+
+    def _timing(self, settings: ProbeSettings) -> Timing:
+        step, steps, every = self.diagram.step, self.diagram.steps, self.diagram.record
+        if settings.every is not None:
+            every = whole_steps(settings.every, step, "every")
+        if settings.to is not None:
+            if settings.to < settings.from_:
+                raise InputError("'to' lies before 'from'", "Swap them.", key="to")
+            steps = min(steps, math.floor(in_steps(settings.to, step)))
+        first = -(-math.ceil(in_steps(settings.from_, step)) // every) * every
+        return Timing(first, every, max((steps - first) // every + 1, 0))
+
+    def _check_size(self) -> None:
+        probes = self.diagram.probes.values()
+        needed, room = 8 * sum(probe.timing.rows for probe in probes), _memory() // 2
+        if needed > room:
+            interval = min(probe.timing.every for probe in probes) * self.diagram.step
+            longer = interval * 10 ** math.ceil(math.log10(needed / room))
+            raise InputError(
+                f"the probes would take {needed / 1e9:,.1f} GB; the limit is half of this "
+                f"computer's memory, {room / 1e9:.1f} GB",
+                f"Set 'record' in 'simulation' to {format_quantity(longer, 's')} or more, "
+                "stop earlier, or give a fast probe 'from' and 'to'.",
+            )
+
+    def _metric(self, name: str, metric: Metric) -> None:
+        for key, declaration in metric.declarations().items():
+            if isinstance(declaration, ProbeName) and key in metric.given:
+                probe = self._find(metric.given[key], key)
+                if probe is None:
+                    return
+                if declaration.unit and probe.unit is not None:
+                    _check_dimension(metric.given[key], probe.unit, declaration.unit, key)
+        step = self.diagram.step
+        metric.prepare({n: probe.timing.every * step for n, probe in self.diagram.probes.items()})
+        self.diagram.metrics[name] = metric
+
+    def _find(self, name: str, key: str | None = None) -> Probe | None:
+        if name not in self.names:
+            raise InputError(f"there is no probe '{name}'", suggestion(name, self.names), key=key)
+        return self.diagram.probes.get(name)
+
+
+def _check_dimension(name: str, unit: str, wanted: str, key: str) -> None:
+    if parse_unit(unit).dimension != parse_unit(wanted).dimension:
+        raise InputError(
+            f"'{name}' is {f'in {unit}' if unit else 'a pure number'}, "
+            f"which does not convert to {wanted}",
+            "Check the signal and the unit.",
+            key=key,
+        )
+
+
+def _memory() -> int:
+    try:
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, ValueError):  # Windows does not tell
+        return 16 * 2**30
