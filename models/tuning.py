@@ -3,6 +3,9 @@
 import cmath
 import math
 
+import numpy as np
+from numpy.typing import NDArray
+
 
 def resonant_gains(
     inductance: float,
@@ -56,3 +59,14 @@ def tustin_biquad(
 
     top, bottom = in_z(*numerator), in_z(*denominator)
     return [c / bottom[0] for c in top], [c / bottom[0] for c in bottom]
+
+
+def zero_order_hold(
+    a: NDArray[np.float64], b: NDArray[np.float64], period: float
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """dx/dt = a x + b u as x[k+1] = A x[k] + B u[k], exact for an input that is held."""
+    from scipy.linalg import expm
+
+    states, inputs = b.shape
+    joined = expm(np.block([[a, b], [np.zeros((inputs, states + inputs))]]) * period)
+    return joined[:states, :states], joined[:states, states:]

@@ -1,0 +1,55 @@
+"""PV modules' datasheets by name."""
+
+import csv
+import importlib.util
+import re
+from pathlib import Path
+
+from blocks.errors import InputError, suggestion
+from models.pv import MSX120, Datasheet
+
+
+def cec_table() -> dict[str, Datasheet]:
+    """The California Energy Commission's list, as pvlib ships it."""
+    # Found without importing pvlib, which takes over a second.
+    package = importlib.util.find_spec("pvlib")
+    folder = Path(package.origin).parent if package and package.origin else Path()
+    tables = sorted(folder.glob("data/sam-library-cec-modules-*.csv"))
+    if not tables:
+        raise InputError("pvlib's module table is not installed", "Run 'pip install pvlib'.")
+    with tables[-1].open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))[2:]  # units and SAM's own names come first
+    return {
+        row["Name"]: Datasheet(
+            *(float(row[key]) for key in ("I_sc_ref", "V_oc_ref", "I_mp_ref", "V_mp_ref")),
+            isc_coefficient=float(row["alpha_sc"]) / float(row["I_sc_ref"]),
+            voc_coefficient=float(row["beta_oc"]),
+        )
+        for row in rows
+    }
+
+
+def find_module(name: str) -> Datasheet:
+    """A module by its name in the table, by pvlib's spelling of it, or loosely if that is clear."""
+    if _loose(name) == _loose("BP MSX120"):
+        return MSX120
+    table = cec_table()
+    for spelling in (str, _underscored, _loose):
+        wanted = spelling(name)
+        found = [known for known in table if spelling(known) == wanted]
+        if len({table[known] for known in found}) == 1:
+            return table[found[0]]
+    similar = found or [known for known in table if _loose(name) in _loose(known)]
+    raise InputError(
+        f"no single module is named '{name}'",
+        suggestion(name, similar or table, most=8),
+        key="module",
+    )
+
+
+def _underscored(name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9]", "_", name)
+
+
+def _loose(name: str) -> str:
+    return re.sub(r"[^a-z0-9]", "", name.lower())

@@ -1,0 +1,119 @@
+"""Arithmetic"""
+
+import functools
+from collections.abc import Sequence
+
+from blocks import ANY, Block, Engine, Input, InputError, Inputs, Integer, Output, Parameter, Setup
+from blocks.parameters import Arithmetic, Text, Value
+from models.maths import Signal, absolute, maximum, minimum
+
+MOST_INPUTS = 1000
+
+_TYPOGRAPHY = str.maketrans("\u2212\u2013\u00d7\u00f7", "--*/", " |")
+
+
+class _Operators(Text):
+    """One character for each input."""
+
+    def __init__(self, characters: str, meaning: str) -> None:
+        super().__init__(meaning, default=characters[0] * 2)
+        self.characters = characters
+
+    def read(self, value: Value) -> str:
+        words = [item.text() for item in value.items()] if value.is_list() else [value.text()]
+        text = "".join(words).translate(_TYPOGRAPHY)
+        if not 0 < len(text) <= MOST_INPUTS or set(text) - set(self.characters):
+            raise InputError(
+                f"'{text[:40]}' is not a row of {' and '.join(self.characters)}",
+                f'Give one for each input, as in "{self.characters}".',
+            )
+        return text
+
+
+class Gain(Block):
+    """y = gain u."""
+
+    gain = Parameter(ANY, "The factor")
+    u = Input()
+    y = Output()
+
+    def equations(self, engine: Engine) -> None:
+        self.y = self.gain * self.u
+
+
+class Sum(Block):
+    """Adds and subtracts its inputs, from left to right."""
+
+    signs = _Operators("+-", "A sign for each input")
+    u = Inputs(lambda block: len(block.signs))
+    y = Output(like="u")
+
+    def equations(self, engine: Engine) -> None:
+        self.y = 0
+        for sign, term in zip(self.signs, self.u, strict=True):
+            self.y = self.y + term if sign == "+" else self.y - term
+
+
+class Product(Block):
+    """Multiplies and divides its inputs, from left to right."""
+
+    operators = _Operators("*/", "An operator for each input")
+    u = Inputs(lambda block: len(block.operators))
+    y = Output()
+
+    def equations(self, engine: Engine) -> None:
+        self.y = 1
+        for operator, factor in zip(self.operators, self.u, strict=True):
+            self.y = self.y * factor if operator == "*" else self.y / factor
+
+
+class Abs(Block):
+    """y = |u|."""
+
+    u = Input()
+    y = Output(like="u")
+
+    def equations(self, engine: Engine) -> None:
+        self.y = absolute(self.u)
+
+
+class _Extreme(Block):
+    inputs = Integer("How many inputs it has", default=2, at_least=1, at_most=MOST_INPUTS)
+    u = Inputs(lambda block: block.inputs)
+    y = Output(like="u")
+
+
+class Min(_Extreme):
+    """The smallest of its inputs."""
+
+    def equations(self, engine: Engine) -> None:
+        self.y = functools.reduce(minimum, self.u)
+
+
+class Max(_Extreme):
+    """The largest of its inputs."""
+
+    def equations(self, engine: Engine) -> None:
+        self.y = functools.reduce(maximum, self.u)
+
+
+class Expression(Block):
+    """A formula. Each name in it is an input: `v * i` has the inputs `v` and `i`."""
+
+    expression = Arithmetic("Arithmetic on inputs, $parameters and quantities")
+    y = Output()
+
+    def prepare(self, setup: Setup) -> None:
+        if "y" in self.expression.names:
+            raise InputError("'y' is the output", "Give the input another name.", key="expression")
+
+    def input_ports(self) -> dict[str, Input]:
+        return {name: Input() for name in self.expression.names}
+
+    def equations(self, engine: Engine) -> None:
+        self.y = self.expression.evaluate(self.signals)
+
+
+def dot(weights: Sequence[float], signals: Sequence[Signal]) -> Signal:
+    """The weighted sum."""
+    return sum(weight * signal for weight, signal in zip(weights, signals, strict=True) if weight)

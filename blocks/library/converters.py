@@ -1,0 +1,160 @@
+"""Converters and grid"""
+
+import math
+
+from blocks import Block, Engine, Input, Output, Parameter
+from models.converters import LARGEST_MODULATION, THREE_PHASE_POWER, inductor_slope, leg_duty
+from models.maths import Signal, clip, cos, sin
+
+
+class _WithInductor(Block):
+    inductance = Parameter("H", "Per phase", above=0)
+    resistance = Parameter(
+        "ohm", "The inductor's; it stands for all losses", default=0.0, at_least=0
+    )
+
+    def drive(self, engine: Engine, current: Signal, voltage: Signal) -> None:
+        engine.derivative(
+            current, inductor_slope(voltage, current, self.inductance, self.resistance)
+        )
+
+
+class Boost(_WithInductor):
+    """An average boost converter with its input capacitor. The diode blocks reverse current.
+
+    It starts with the inductor carrying `i_in`.
+    """
+
+    capacitance = Parameter("F", "Across the input", above=0)
+    initial_voltage = Parameter("V", "The input's at time 0", at_least=0)
+    i_in = Input("A", "From the source")
+    v_out = Input("V")
+    duty = Input("", "Of the switch, 0 to 1")
+    v_in = Output("V")
+    i = Output("A", "In the inductor")
+    i_out = Output("A")
+    loss = Output("W")
+
+    def equations(self, engine: Engine) -> None:
+        self.v_in = engine.state(self.initial_voltage, name="v_in")
+        self.i = engine.state(self.i_in, name="i", lower=0)
+        engine.derivative(self.v_in, (self.i_in - self.i) / self.capacitance)
+        self.drive(engine, self.i, self.v_in - (1 - self.duty) * self.v_out)
+        self.i_out = (1 - self.duty) * self.i
+        self.loss = self.resistance * self.i**2
+
+
+class BidirectionalConverter(_WithInductor):
+    """An average half bridge between a battery and a higher bus. Positive is toward the bus."""
+
+    v_in = Input("V", "The battery's")
+    v_out = Input("V", "The bus's")
+    duty = Input("", "Of the lower switch, 0 to 1")
+    i = Output("A", "In the inductor and the battery")
+    i_out = Output("A")
+    loss = Output("W")
+
+    def equations(self, engine: Engine) -> None:
+        self.i = engine.state(name="i")
+        self.drive(engine, self.i, self.v_in - (1 - self.duty) * self.v_out)
+        self.i_out = (1 - self.duty) * self.i
+        self.loss = self.resistance * self.i**2
+
+
+class DutyCycle(Block):
+    """The duty that puts u volts across the inductor of a boost or bidirectional converter."""
+
+    largest = Parameter("%", "The highest duty", default=0.95, above=0, at_most=1)
+    u = Input("V")
+    v_in = Input("V")
+    v_out = Input("V")
+    y = Output("")
+
+    def equations(self, engine: Engine) -> None:
+        self.y = leg_duty(self.v_in, self.u, self.v_out, self.largest)
+
+
+class DCBus(Block):
+    """A capacitor that a source and a store feed and a load drains."""
+
+    capacitance = Parameter("F", "Of the whole bus", above=0)
+    initial_voltage = Parameter("V", "At time 0", at_least=0)
+    i_source = Input("A", "Inward")
+    i_storage = Input("A", "Inward", default=0.0)
+    i_load = Input("A", "Outward")
+    v = Output("V")
+
+    def equations(self, engine: Engine) -> None:
+        self.v = engine.state(self.initial_voltage, name="v")
+        engine.derivative(self.v, (self.i_source + self.i_storage - self.i_load) / self.capacitance)
+
+
+class Modulator(Block):
+    """The modulation index for the voltage u + feed_forward, within what the bridge can give."""
+
+    largest = Parameter(
+        "", "1/sqrt(3) for three phases, 1 for a full bridge", default=LARGEST_MODULATION, above=0
+    )
+    u = Input("V")
+    feed_forward = Input("V", "The grid's voltage", default=0.0)
+    v_dc = Input("V")
+    y = Output("")
+
+    def equations(self, engine: Engine) -> None:
+        self.y = clip((self.u + self.feed_forward) / self.v_dc, -self.largest, self.largest)
+
+
+class ThreePhaseInverter(_WithInductor):
+    """An average three-phase bridge with an L filter, in alpha and beta. Its voltage is m v_dc."""
+
+    m_alpha, m_beta = Input(""), Input("")
+    v_dc = Input("V")
+    v_alpha, v_beta = Input("V", "The grid's"), Input("V", "The grid's")
+    start = Input("A", "i_alpha at time 0", default=0.0)
+    i_alpha, i_beta = Output("A", "Into the grid"), Output("A", "Into the grid")
+    i_dc = Output("A", "From the bus")
+    loss = Output("W")
+
+    def equations(self, engine: Engine) -> None:
+        self.i_alpha = engine.state(self.start, name="i_alpha")
+        self.i_beta = engine.state(name="i_beta")
+        self.drive(engine, self.i_alpha, self.m_alpha * self.v_dc - self.v_alpha)
+        self.drive(engine, self.i_beta, self.m_beta * self.v_dc - self.v_beta)
+        self.i_dc = THREE_PHASE_POWER * (self.m_alpha * self.i_alpha + self.m_beta * self.i_beta)
+        self.loss = THREE_PHASE_POWER * self.resistance * (self.i_alpha**2 + self.i_beta**2)
+
+
+class SinglePhaseInverter(_WithInductor):
+    """An average full bridge with an L filter. Its voltage is m v_dc."""
+
+    m = Input("")
+    v_dc = Input("V")
+    v_grid = Input("V")
+    i = Output("A", "Into the grid")
+    i_dc = Output("A", "From the bus")
+    loss = Output("W")
+
+    def equations(self, engine: Engine) -> None:
+        self.i = engine.state(name="i")
+        self.drive(engine, self.i, self.m * self.v_dc - self.v_grid)
+        self.i_dc = self.m * self.i
+        self.loss = self.resistance * self.i**2
+
+
+class Grid(Block):
+    """A stiff, balanced three-phase grid. Alpha is phase a, which peaks at time 0."""
+
+    voltage = Parameter("V", "Line to line, rms", above=0)
+    frequency = Parameter("Hz", "Constant", above=0)
+    phase = Parameter("rad", "Of phase a at time 0", default=0.0)
+    i_alpha, i_beta = Input("A", "Inward", default=0.0), Input("A", "Inward", default=0.0)
+    v_alpha, v_beta = Output("V"), Output("V")
+    p = Output("W", "Active power taken in")
+    q = Output("var", "Reactive power taken in")
+
+    def equations(self, engine: Engine) -> None:
+        peak = self.voltage * math.sqrt(2 / 3)
+        angle = math.tau * self.frequency * engine.time + self.phase
+        self.v_alpha, self.v_beta = peak * cos(angle), peak * sin(angle)
+        self.p = THREE_PHASE_POWER * (self.v_alpha * self.i_alpha + self.v_beta * self.i_beta)
+        self.q = THREE_PHASE_POWER * (self.v_beta * self.i_alpha - self.v_alpha * self.i_beta)

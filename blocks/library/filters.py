@@ -1,0 +1,126 @@
+"""Smoothing filters"""
+
+from blocks import (
+    ANY,
+    Block,
+    Engine,
+    Flag,
+    Input,
+    InputError,
+    Output,
+    Parameter,
+    Sampled,
+    Setup,
+    optional,
+)
+from blocks.units import format_quantity
+from models.maths import Signal, where
+
+
+class _Filter(Block):
+    initial = optional(
+        Parameter(ANY, "The level at which it rests before time 0; the first input if left out")
+    )
+    u = Input()
+    y = Output(like="u")
+
+    @property
+    def rest(self) -> Signal:
+        return self.u if self.initial is None else self.initial
+
+    def check_forward_euler(self, longest: float, key: str) -> None:
+        if self.period is not None and self.period >= longest:
+            raise InputError(
+                f"forward Euler is unstable: the period, {format_quantity(self.period, 's')}, "
+                f"must be below {longest:.6g} s for this {key}",
+                "Shorten the period, or make the filter slower.",
+                key=key,
+            )
+
+
+class LowPass(_Filter):
+    """First-order lag: time_constant dy/dt = u - y. Forward Euler if sampled (Martins eq. 3)."""
+
+    time_constant = Parameter("s", "The time to reach 63 % of a step", above=0)
+
+    def prepare(self, setup: Setup) -> None:
+        self.check_forward_euler(2 * self.time_constant, "time_constant")
+
+    def equations(self, engine: Engine) -> None:
+        self.y = engine.state(self.rest)
+        engine.derivative(self.y, (self.u - self.y) / self.time_constant)
+
+
+class SecondOrderLowPass(_Filter):
+    """w^2 / (s^2 + 2 damping w s + w^2). Forward Euler if sampled (Martins eq. 4)."""
+
+    natural_frequency = Parameter("rad/s", "w", above=0)
+    damping = Parameter("", "The damping ratio", default=0.707, above=0)
+
+    def prepare(self, setup: Setup) -> None:
+        w, zeta = self.natural_frequency, self.damping
+        longest = 2 * zeta / w if zeta < 1 else 2 / (w * (zeta + (zeta**2 - 1) ** 0.5))
+        self.check_forward_euler(longest, "natural_frequency")
+
+    def equations(self, engine: Engine) -> None:
+        w = self.natural_frequency
+        self.y, slope = engine.state(self.rest), engine.state(name="slope")
+        engine.derivative(self.y, slope)
+        engine.derivative(slope, w * w * (self.u - self.y) - 2 * self.damping * w * slope)
+
+
+class MovingAverage(Sampled, _Filter):
+    """The mean of the last `window`, the present sample included (Martins eq. 1)."""
+
+    window = Parameter("s", "Rounded to whole periods", above=0)
+
+    def prepare(self, setup: Setup) -> None:
+        self.samples = setup.nearest_samples(self.window, "window")
+
+    def equations(self, engine: Engine) -> None:
+        self.y = moving_sum(engine, self.u, self.samples, self.rest) / self.samples
+
+
+def moving_sum(engine: Engine, u: Signal, samples: int, rest: Signal) -> Signal:
+    """The sum of the last `samples` values, at the same cost for any number of them.
+
+    A running sum gathers rounding errors for ever. So a second sum starts afresh in every
+    window, and replaces the running one when it is complete.
+    """
+    running = engine.state(samples * rest, name="sum")
+    fresh, taken = engine.state(name="fresh_sum"), engine.state(name="taken")
+    is_complete = taken >= samples - 1
+    total = running + (u - engine.delay(u, samples, rest))
+    total = engine.corrected(total, where(is_complete, fresh + u, total))
+    engine.update(running, total)
+    engine.update(fresh, where(is_complete, 0, fresh + u))
+    engine.update(taken, where(is_complete, 0, taken + 1))
+    return total
+
+
+class ExponentialAverage(Sampled, _Filter):
+    """y = alpha sum (1 - alpha)^n u(t - n spacing), over a window (Martins eq. 2).
+
+    The weights sum to less than 1 unless normalised, so a store behind it fills up.
+    """
+
+    alpha = Parameter("", "The newest sample's weight", default=0.05, above=0, at_most=1)
+    window = Parameter("s", "Rounded to whole spacings", default=1200.0, above=0)
+    spacing = Parameter("s", "The time between the samples that it weighs", default=20.0, above=0)
+    normalize = Flag("Scale the weights to a sum of 1", default=False)
+
+    def prepare(self, setup: Setup) -> None:
+        self.stride = setup.samples(self.spacing, "spacing")
+        if self.window < self.spacing:
+            raise InputError("the window is shorter than the spacing", "Lengthen it.", key="window")
+        self.terms = round(self.window / self.spacing)
+        setup.fit_in_memory(self.terms * self.stride, "window")
+
+    def equations(self, engine: Engine) -> None:
+        decay = 1 - self.alpha
+        cut_off = decay**self.terms
+        earlier = engine.delay_line(self.stride, (1 - cut_off) * self.rest)
+        leaving = engine.delay(self.u, self.terms * self.stride, self.rest)
+        total = self.alpha * (self.u - cut_off * leaving) + decay * earlier
+        engine.update(earlier, total)
+        self.y = total / (1 - cut_off) if self.normalize else total

@@ -1,0 +1,134 @@
+"""PV"""
+
+from dataclasses import fields, replace
+
+from blocks import (
+    Block,
+    Engine,
+    Input,
+    InputError,
+    Integer,
+    Output,
+    Parameter,
+    Sampled,
+    Setup,
+    Text,
+    optional,
+)
+from blocks.data.modules import find_module
+from blocks.library.limits import check_order
+from models import pv
+from models.tracking import perturb_and_observe
+
+_POINTS = ("isc", "voc", "imp", "vmp")
+
+
+class PVArray(Block):
+    """Strings of four-parameter modules, fitted to a datasheet.
+
+    Name a `module`, or give isc, voc, imp and vmp. Wire `v_mp` to `v` for an ideal tracker.
+    """
+
+    module = optional(Text("`BP MSX120`, or a name from the CEC table that pvlib ships"))
+    isc = optional(Parameter("A", "Short-circuit current", above=0))
+    voc = optional(Parameter("V", "Open-circuit voltage", above=0))
+    imp = optional(Parameter("A", "Current at the maximum power point", above=0))
+    vmp = optional(Parameter("V", "Voltage at the maximum power point", above=0))
+    isc_coefficient = optional(
+        Parameter("%/K", "Change of isc with temperature", at_least=-0.01, at_most=0.01)
+    )
+    voc_coefficient = optional(Parameter("V/K", "Change of voc with temperature", at_most=0))
+    series_resistance = optional(
+        Parameter("ohm", "If given, the fit keeps the peak power but may move vmp", at_least=0)
+    )
+    series = Integer("Modules in a string", default=1, at_least=1)
+    parallel = Integer("Strings", default=1, at_least=1)
+
+    irradiance = Input("W/m2", "On the modules' plane; negative counts as 0")
+    v = Input("V")
+    temperature = Input("K", "Of the cells", default=pv.STANDARD_TEMPERATURE)
+    i = Output("A")
+    p = Output("W")
+    v_mp = Output("V", "The voltage of the maximum power point")
+    p_mp = Output("W", "The most that it could give")
+
+    def prepare(self, setup: Setup) -> None:
+        datasheet = self._datasheet(setup)
+        if self.series_resistance is not None:
+            self.fitted = pv.fit_power(datasheet, self.series_resistance)
+            return
+        try:
+            self.fitted = pv.fit(datasheet)
+        except pv.NoExactFitError as error:
+            if any(point in self.given for point in _POINTS):
+                raise InputError(
+                    f"no four-parameter curve fits: {error}",
+                    "Check the values. If they are right, add 'series_resistance: 0 ohm': "
+                    "that fit keeps isc, voc and the peak power, and lets vmp move.",
+                ) from None
+            self.fitted = pv.fit_power(datasheet)
+            vmp = pv.maximum_power_point(self.fitted, pv.STANDARD_IRRADIANCE)[0]
+            setup.warnings.append(
+                f"no four-parameter curve peaks at this module's vmp, {datasheet.vmp:g} V; "
+                f"using one without series resistance that has its peak power at {vmp:.4g} V"
+            )
+
+    def _datasheet(self, setup: Setup) -> pv.Datasheet:
+        given = {f.name: self.given[f.name] for f in fields(pv.Datasheet) if f.name in self.given}
+        if (name := self.module) is not None:
+            return replace(setup.files.once(("module", name), lambda: find_module(name)), **given)
+        if missing := [point for point in _POINTS if point not in given]:
+            raise InputError(
+                f"the datasheet lacks {', '.join(missing)}",
+                "Give isc, voc, imp and vmp, or name a module, as in 'module: BP MSX120'.",
+            )
+        return pv.Datasheet(**given)
+
+    def equations(self, engine: Engine) -> None:
+        conditions = self.irradiance, self.temperature
+        voltage = self.v * (1 / self.series)
+        self.i = self.parallel * pv.current(self.fitted, voltage, *conditions, engine.omega)
+        self.p = self.v * self.i
+        v_mp, i_mp = pv.maximum_power_point(self.fitted, *conditions)
+        self.v_mp = self.series * v_mp
+        self.p_mp = self.v_mp * self.parallel * i_mp
+        if not isinstance(self.temperature, float):
+            engine.check(
+                self.temperature > 150,
+                "the cell temperature is below 150 K\n"
+                "Signals are in kelvin: give its source a unit, as in 25 degC.",
+            )
+
+
+class PerturbAndObserve(Sampled):
+    """Steps a voltage reference on while power rises, and turns when it falls."""
+
+    step = Parameter("V", "The change per period", above=0)
+    lower = Parameter("V", "The lowest reference", at_least=0)
+    upper = Parameter("V", "The highest reference", above=0)
+    initial = optional(Parameter("V", "The reference before time 0; the first `v` if left out"))
+    v = Input("V")
+    i = Input("A")
+    y = Output("V", "The voltage reference")
+
+    def prepare(self, setup: Setup) -> None:
+        check_order(self.lower, self.upper)
+
+    def equations(self, engine: Engine) -> None:
+        start = self.v if self.initial is None else self.initial
+        reference = engine.state(start, name="reference", lower=self.lower, upper=self.upper)
+        direction, last_power = engine.state(1.0, name="direction"), engine.state(name="power")
+        power = self.v * self.i
+        self.y, new_direction = perturb_and_observe(
+            reference,
+            direction,
+            self.v,
+            power,
+            last_power,
+            step=self.step,
+            lower=self.lower,
+            upper=self.upper,
+        )
+        engine.update(reference, self.y)
+        engine.update(direction, new_direction)
+        engine.update(last_power, power)

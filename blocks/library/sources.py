@@ -1,0 +1,119 @@
+"""Sources"""
+
+import math
+
+from blocks import (
+    ANY,
+    Block,
+    Choice,
+    Engine,
+    InputError,
+    Integer,
+    Output,
+    Parameter,
+    Sampled,
+    Setup,
+    optional,
+)
+from blocks.setup import in_steps
+from models.maths import both, floor, maximum, sin, where
+
+
+class Constant(Block):
+    """y = value."""
+
+    value = Parameter(ANY, "The output")
+    y = Output(like="value")
+
+    def equations(self, engine: Engine) -> None:
+        self.y = self.value
+
+
+class Step(Block):
+    """Jumps at the first instant at or after `time`, never within a step."""
+
+    time = Parameter("s", "When it jumps")
+    before = Parameter(ANY, "The output until then", default=0.0)
+    after = Parameter(ANY, "The output from then on", default=1.0)
+    y = Output(like="after")
+
+    def equations(self, engine: Engine) -> None:
+        self.y = where(engine.reached(self.time), self.after, self.before)
+
+
+class Ramp(Block):
+    """y = initial + slope (t - start), from `start` on."""
+
+    slope = Parameter(ANY, "The rise per second")
+    start = Parameter("s", "When it begins to rise", default=0.0)
+    initial = Parameter(ANY, "The output until then", default=0.0)
+    y = Output(like="initial")
+
+    def equations(self, engine: Engine) -> None:
+        elapsed = maximum(engine.time - self.start, 0) if self.start else engine.time
+        self.y = self.initial + self.slope * elapsed
+
+
+class Sine(Block):
+    """y = offset + amplitude sin(2 pi frequency t + phase)."""
+
+    amplitude = Parameter(ANY, "The peak")
+    frequency = Parameter("Hz", "Cycles per second")
+    phase = Parameter("rad", "The angle at time 0", default=0.0)
+    offset = Parameter(ANY, "The mean", default=0.0)
+    y = Output(like="amplitude")
+
+    def equations(self, engine: Engine) -> None:
+        angle = math.tau * self.frequency * engine.time + self.phase
+        self.y = self.offset + self.amplitude * sin(angle)
+
+
+class Pulse(Block):
+    """A rectangular wave. Each edge comes at the first instant at or after its time."""
+
+    frequency = Parameter("Hz", "Pulses per second", above=0)
+    duty = Parameter(
+        "%", "The share of each cycle that is high", default=0.5, at_least=0, at_most=1
+    )
+    amplitude = Parameter(ANY, "The high level; the low one is 0", default=1.0)
+    delay = Parameter("s", "When the first pulse begins", default=0.0, at_least=0)
+    y = Output(like="amplitude")
+
+    def prepare(self, setup: Setup) -> None:
+        self.cycle = in_steps(1 / self.frequency, setup.step)
+        if self.cycle < 2 * setup.period / setup.step:
+            raise InputError(
+                "a cycle is shorter than two samples", "Shorten the step.", key="frequency"
+            )
+
+    def equations(self, engine: Engine) -> None:
+        # The millionth of a step keeps rounding from moving an edge that falls on an instant.
+        position = engine.count - in_steps(self.delay, engine.step) + 1e-6
+        within = position - self.cycle * floor(position / self.cycle)
+        self.y = where(both(position >= 0, within < self.duty * self.cycle), self.amplitude, 0)
+
+
+class Clock(Block):
+    """y = t."""
+
+    y = Output("s")
+
+    def equations(self, engine: Engine) -> None:
+        self.y = engine.time
+
+
+class Noise(Sampled):
+    """One seeded random number per period, the same under every integration method."""
+
+    deviation = Parameter(ANY, "The standard deviation", default=1.0, at_least=0)
+    mean = Parameter(ANY, "The mean", default=0.0)
+    distribution = Choice(("normal", "uniform"), "The shape", default="normal")
+    seed = optional(Integer("Equal seeds give equal numbers; from the block's name if left out"))
+    y = Output(like="deviation")
+
+    def equations(self, engine: Engine) -> None:
+        if self.distribution == "normal":
+            draw = engine.noise(self.seed)
+        else:
+            draw = (engine.noise(self.seed, uniform=True) - 0.5) * math.sqrt(12)
+        self.y = self.mean + self.deviation * draw
