@@ -1,0 +1,13 @@
+"""Sunblock: a compiled block-diagram simulator for PV plants with batteries."""
+
+import solvers._siblings  # noqa: F401
+
+# isort: split
+from blocks import InputError, load_blocks
+from solvers.result import Result
+from solvers.running import RunError, simulate
+from solvers.version import VERSION
+
+__version__ = VERSION
+
+__all__ = ["InputError", "Result", "RunError", "__version__", "load_blocks", "simulate"]

@@ -1,0 +1,56 @@
+"""Checking a diagram without running it."""
+
+import argparse
+
+from blocks.setup import Files
+from blocks.units import format_quantity
+from graph import Diagram
+from solvers.commands import options as common
+from solvers.engine.diagnosis import diagnose
+from solvers.engine.simulation import Simulation
+from solvers.engine.stability import step_warning
+from solvers.engine.tracing import trace
+from solvers.output import terminal
+from solvers.running import RunError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    common.add_diagram_options(parser)
+
+
+def execute(options: argparse.Namespace) -> int:
+    files = Files()
+    if common.is_study(options, files):
+        from solvers.commands import study
+
+        return study.check(options)
+    diagram = common.load_diagram(options, files)
+    system = trace(diagram)
+    for series in diagram.data:
+        terminal.print_pairs(series.description)
+        print()
+    terminal.print_pairs(_description(diagram))
+    for tear in system.tears:
+        print(f"Algebraic loop, solved at every stage: {' -> '.join([*tear.cycle, tear.cycle[0]])}")
+    simulation = Simulation(system)
+    too_long = step_warning(simulation)
+    terminal.warn(diagram.warnings + ([too_long] if too_long else []))
+    simulation.compile(optimise=False)
+    if not simulation.advance(1):
+        raise RunError(diagnose(simulation))
+    print(f"{options.file}: no errors")
+    return 0
+
+
+def _description(diagram: Diagram) -> dict[str, str]:
+    def seconds(steps: int) -> str:
+        return format_quantity(steps * diagram.step, "s")
+
+    periods = sorted({part.steps_per_period or 0 for part in diagram.blocks.values()})
+    return {
+        "diagram": diagram.name,
+        "blocks": str(len(diagram.blocks)),
+        "rates": ", ".join(seconds(period) if period else "continuous" for period in periods),
+        "run": f"{diagram.steps:,} steps of {seconds(1)} to {seconds(diagram.steps)}, {diagram.method}",
+        "probes": ", ".join(diagram.probes) or "none",
+    }

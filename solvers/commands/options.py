@@ -1,0 +1,78 @@
+"""The options of every command that takes a diagram."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+
+from blocks import InputError, load_blocks
+from blocks.setup import Files
+from graph import Diagram, load
+from graph.document import Node, from_option
+from graph.loading import open_source
+
+
+def add_blocks_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--blocks",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="FILE.py",
+        help="a Python file with your own blocks",
+    )
+
+
+def add_diagram_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE.yaml")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="set a parameter, or with BLOCK.KEY=VALUE one key of one block",
+    )
+    parser.add_argument("--stop", metavar="TIME", help="when to stop, such as 90 or 10min")
+    add_blocks_option(parser)
+
+
+def load_user_blocks(options: argparse.Namespace) -> None:
+    for path in options.blocks:
+        load_blocks(path)
+
+
+def parameters(options: argparse.Namespace) -> dict[str, Node]:
+    """What `--set` and `--stop` ask for."""
+    values = {}
+    for setting in options.set:
+        name, equals, text = (part.strip() for part in setting.partition("="))
+        if not name or not equals:
+            raise InputError(f"--set {setting} gives no value", "Write --set NAME=VALUE.")
+        values[name] = from_option(text, f"--set {name}")
+    if options.stop is not None:
+        values["simulation.stop"] = from_option(options.stop, "--stop")
+    return values
+
+
+def is_study(options: argparse.Namespace, files: Files) -> bool:
+    """A study names a diagram where a diagram has blocks."""
+    content = open_source(options.file, files).value
+    return (
+        isinstance(content, dict)
+        and "blocks" not in content
+        and bool({"diagram", "cases", "sweep"} & set(content))
+    )
+
+
+def load_diagram(
+    options: argparse.Namespace, files: Files | None = None, probes: Sequence[str] = ()
+) -> Diagram:
+    """The diagram that the options name, with their blocks and parameters."""
+    files = files or Files()
+    if is_study(options, files):
+        raise InputError(f"{options.file} is a study", "Give the diagram that it names.")
+    load_user_blocks(options)
+    return load(options.file, parameters(options), probes=probes, files=files)
+
+
+def output_folder(options: argparse.Namespace) -> Path:
+    return Path(options.out or Path("results") / options.file.stem)

@@ -1,0 +1,184 @@
+"""Running each block's equations once on symbols, and joining them along the wires."""
+
+import copy
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import casadi
+
+from blocks import Engine, InputError
+from blocks.equations import Equations
+from graph import Diagram
+from graph.components import refusals
+from graph.diagram import Part
+from graph.problems import Problems
+from models.maths import Signal
+from solvers.engine.ordering import a_cycle, components, is_circle
+
+Tap = Callable[[Equations, Signal], Signal]
+"""Turns an output into what the blocks wired to it are to see."""
+
+
+@dataclass(eq=False)
+class Tear:
+    """An output at which an algebraic loop is cut: `symbol` is to equal `definition`."""
+
+    port: str
+    symbol: Signal
+    definition: Signal
+    cycle: list[str]
+
+
+@dataclass(eq=False)
+class System:
+    """A diagram as expressions in its states, time, primitives and torn outputs."""
+
+    diagram: Diagram
+    equations: Equations
+    signals: dict[str, Signal]
+    """Every block's outputs, each after those that it depends on."""
+    tears: list[Tear]
+
+
+def trace(diagram: Diagram, taps: Mapping[str, Tap] | None = None) -> System:
+    """Trace and wire all blocks."""
+    equations, problems = Equations(diagram.step), Problems()
+    symbols = {
+        part.inner(name): casadi.SX.sym("output")
+        for part in diagram.blocks.values()
+        for name in part.outputs
+    }
+    seen = symbols | {port: tap(equations, symbols[port]) for port, tap in (taps or {}).items()}
+    definitions: dict[str, Signal] = {}
+    for part in diagram.blocks.values():
+        wired = {name: diagram.sources.get(part.inner(name)) for name in part.inputs}
+        inputs = {name: seen[source] for name, source in wired.items() if source}
+        with problems.caught(part.location, part.path):
+            definitions |= _trace_block(part, inputs, equations)
+    problems.raise_any()
+    return _wire(diagram, equations, symbols, definitions)
+
+
+def _trace_block(part: Part, inputs: dict[str, Signal], equations: Equations) -> dict[str, Signal]:
+    assert part.block is not None
+    block = copy.copy(part.block)
+    block.signals = {name: port.default for name, port in block.input_ports().items()} | inputs
+    engine = Engine(equations, part.path, part.steps_per_period)
+    first_state, first_line = len(equations.states), len(equations.delay_lines)
+    with refusals(block, {}):
+        block.equations(engine)
+        outputs = {name: _scalar(block.signals.get(name), name) for name in part.outputs}
+    if any(line.value is None for line in equations.delay_lines[first_line:]):
+        raise InputError("nothing enters its delay line", "Call engine.update(line, value).")
+    if not type(block).__module__.startswith("blocks."):
+        states = equations.states[first_state:]
+        _refuse_nan([*outputs.values(), *(e for s in states for e in (s.derivative, s.update))])
+    return {
+        part.inner(name): engine.hold(signal, name) if engine.sampled else signal
+        for name, signal in outputs.items()
+    }
+
+
+def _scalar(value: Any, name: str) -> Signal:
+    if value is None:
+        raise InputError(f"its equations do not set the output '{name}'", f"Assign self.{name}.")
+    signal = casadi.densify(casadi.SX(value))
+    if not signal.is_scalar():
+        raise InputError(f"the output '{name}' is not one number", "Declare an output for each.")
+    return signal
+
+
+def _refuse_nan(expressions: list[Signal | None]) -> None:
+    """Python's `math` functions quietly turn a symbol into NaN."""
+    if any(re.search(r"\bnan\b", str(expression)) for expression in expressions):
+        raise InputError(
+            "its equations hold a NaN, which is what float() or math.sin() makes of a signal",
+            "Import sin, exp, sqrt and the like from models.maths.",
+        )
+
+
+def _wire(
+    diagram: Diagram, equations: Equations, symbols: dict[str, Signal], outputs: dict[str, Signal]
+) -> System:
+    """Put each output's definition in the place of its symbol, except where a loop is torn."""
+    primitives = dict(enumerate(equations.primitives))
+    owners: dict[int, str | int] = {symbol.element_hash(): port for port, symbol in symbols.items()}
+    owners |= {item.symbol.element_hash(): index for index, item in primitives.items()}
+
+    def needed(*expressions: Signal) -> list[str | int]:
+        used = (symbol.element_hash() for e in expressions for symbol in casadi.symvar(e))
+        return [owners[key] for key in used if key in owners]
+
+    needs: dict[str | int, list[str | int]] = {port: needed(e) for port, e in outputs.items()}
+    needs |= {index: needed(*item.arguments) for index, item in primitives.items()}
+    order, cycles = _order_and_tear(needs)
+    equations.primitives = [primitives[item] for item in order if isinstance(item, int)]
+    ports = [item for item in order if isinstance(item, str)]
+    plain = [port for port in ports if port not in cycles]
+    fields = list(_expression_fields(equations))
+    others = [outputs[port] for port in cycles] + [holder[key] for holder, key in fields]
+    resolved, others = _substitute(
+        [symbols[port] for port in plain], [outputs[port] for port in plain], others
+    )
+    for (holder, key), expression in zip(fields, others[len(cycles) :], strict=True):
+        holder[key] = expression
+    signals = symbols | dict(zip(plain, resolved, strict=True))
+    tears = [
+        Tear(port, symbols[port], definition, cycle)
+        for (port, cycle), definition in zip(cycles.items(), others, strict=False)
+    ]
+    return System(diagram, equations, {port: signals[port] for port in ports}, tears)
+
+
+def _order_and_tear(
+    needs: dict[str | int, list[str | int]],
+) -> tuple[list[str | int], dict[str, list[str]]]:
+    """An order of evaluation, and the outputs to treat as known so that there is one."""
+    order: list[str | int] = []
+    cycles: dict[str, list[str]] = {}
+    pending = components(needs)[::-1]
+    while pending:
+        group = pending.pop()
+        if not is_circle(group, needs):
+            order += group
+            continue
+        members = set(group)
+        inner = {item: [need for need in needs[item] if need in members] for item in group}
+        cycle = [item for item in a_cycle(group, inner) if isinstance(item, str)]
+        # The busiest output is likely to lie on the most cycles.
+        port = max(cycle, key=lambda p: len(inner[p]) * sum(p in n for n in inner.values()))
+        cycles[port], needs[port] = cycle, []
+        pending += components(inner | {port: []})[::-1]
+    return order, cycles
+
+
+def _expression_fields(equations: Equations) -> Iterator[tuple[Any, Any]]:
+    """Each place that holds an expression, as a container and a key."""
+    for primitive in equations.primitives:
+        yield from ((primitive.arguments, index) for index in range(len(primitive.arguments)))
+    for state in equations.states:
+        fields = vars(state)
+        yield from (
+            (fields, k) for k in ("initial", "derivative", "update") if fields[k] is not None
+        )
+    yield from ((vars(line), "value") for line in equations.delay_lines)
+    yield from ((vars(check), "condition") for check in equations.checks + equations.requirements)
+
+
+def _substitute(
+    symbols: list[Signal], definitions: list[Signal], others: list[Signal]
+) -> tuple[list[Signal], list[Signal]]:
+    if not symbols:
+        return [], others
+    # One column each: CasADi's cost grows with the number of matrices, not of entries.
+    (resolved,), (rest,) = casadi.substitute_inplace(
+        [casadi.vcat(symbols)], [casadi.vcat(definitions)], [column(others)], False
+    )
+    return casadi.vertsplit(resolved), casadi.vertsplit(rest)
+
+
+def column(expressions: list[Signal]) -> Signal:
+    """Scalar expressions as one dense column."""
+    return casadi.densify(casadi.vcat([casadi.SX(0, 1), *expressions]))

@@ -1,0 +1,63 @@
+"""How much a result owes to the length of the step."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from blocks.setup import Files
+from graph import load
+from solvers.result import Result
+from solvers.running import Progress, run
+
+
+@dataclass(frozen=True)
+class Change:
+    """How far a probe (at its worst row) or a metric's figure moved, beside its size."""
+
+    name: str
+    change: float
+    size: float
+    unit: str
+
+    def row(self) -> list[str]:
+        relative = f"{self.change / self.size:.2g}" if self.size else ""
+        return [self.name, f"{self.change:.3g} {self.unit}".strip(), relative]
+
+
+def compare_with_half_step(
+    result: Result,
+    parameters: Mapping[str, Any],
+    probes: Sequence[str],
+    files: Files,
+    progress: Progress | None = None,
+) -> list[Change]:
+    """Run a result's file again with half the step, but the same periods and rows."""
+    diagram = result.diagram
+    assert diagram is not None and diagram.file is not None
+    pinned = {
+        f"{path}.period": part.steps_per_period * diagram.step
+        for path, part in diagram.blocks.items()
+        if part.steps_per_period
+    }
+    pinned["simulation.step"] = diagram.step / 2
+    pinned["simulation.record"] = diagram.record * diagram.step
+    pinned["simulation.stop"] = diagram.steps * diagram.step
+    finer = run(
+        load(diagram.file, {**parameters, **pinned}, probes=probes, files=files), progress=progress
+    )
+    changes = [
+        Change(name, _largest(finer[name] - result[name]), _largest(result[name]), unit)
+        for name, unit in result.units.items()
+    ]
+    for name, measurement in result.measurements.items():
+        for key, figure in measurement.figures.items():
+            if key in finer.metrics.get(name, {}):
+                change = abs(finer.metrics[name][key] - figure.value)
+                changes.append(Change(f"{name}.{key}", change, abs(figure.value), figure.unit))
+    return changes
+
+
+def _largest(values: np.ndarray) -> float:
+    return float(np.abs(values).max(initial=0))

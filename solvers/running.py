@@ -1,0 +1,134 @@
+"""Running a diagram from start to stop."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from typing import Any
+
+from graph import Diagram, load
+from graph.loading import Source
+from solvers.engine.diagnosis import diagnose
+from solvers.engine.simulation import Simulation
+from solvers.engine.tracing import trace
+from solvers.result import Result, Trace
+
+Progress = Callable[[float, float], None]
+"""Told the simulated time and the stop time, s, some twenty times a second."""
+
+
+class RunError(RuntimeError):
+    """A run stopped early. `result` holds what was recorded until then."""
+
+    def __init__(self, message: str, result: Result | None = None) -> None:
+        super().__init__(message)
+        self.result = result
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a run. `result` holds what was recorded until then."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result.stopped)
+        self.result = result
+
+
+def simulate(
+    diagram: Source,
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    stop: float | str | None = None,
+    probes: Sequence[str] = (),
+    progress: Progress | None = None,
+) -> Result:
+    """Run a diagram, given as a YAML file's path or as a dictionary. Nothing is written.
+
+    `parameters` replace the diagram's own, and `probes` names further signals to record.
+    Raises `InputError` if the input is wrong and `RunError` if the run fails.
+    """
+    started = time.perf_counter()
+    stop_time = {} if stop is None else {"simulation.stop": stop}
+    loaded = load(diagram, {**(parameters or {}), **stop_time}, probes=probes)
+    return run(loaded, progress=progress, load_seconds=time.perf_counter() - started)
+
+
+def run(diagram: Diagram, *, progress: Progress | None = None, load_seconds: float = 0.0) -> Result:
+    """Compile, step and measure a loaded diagram. For parallel runs use processes, not threads."""
+    started = time.perf_counter()
+    with closing(Simulation(trace(diagram))) as simulation:
+        simulation.compile()
+        compiled = time.perf_counter()
+        with _deferred_interrupt() as interrupt:
+
+            def keep_going() -> bool:
+                if progress:
+                    progress(simulation.count * diagram.step, diagram.steps * diagram.step)
+                return not interrupt.is_set()
+
+            is_sound = simulation.advance(diagram.steps + 1, keep_going)
+    finished = time.perf_counter()
+    result = _collect(diagram, simulation)
+    result.seconds = {
+        "load": load_seconds,
+        "compile": compiled - started,
+        "run": finished - compiled,
+    }
+    if not is_sound:
+        result.stopped = diagnose(simulation)
+        raise RunError(result.stopped, result)
+    if interrupt.is_set():
+        result.stopped = f"interrupted at t = {result.steps * diagram.step:.12g} s"
+        raise Interrupted(result)
+    _measure(diagram, result)
+    result.seconds["measure"] = time.perf_counter() - finished
+    return result
+
+
+@contextmanager
+def _deferred_interrupt() -> Iterator[threading.Event]:
+    """Note Ctrl-C, so that the run stops between two chunks with its state whole."""
+    interrupt = threading.Event()
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield interrupt
+        return
+    signal.signal(signal.SIGINT, lambda *_: interrupt.set())
+    try:
+        yield interrupt
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def _collect(diagram: Diagram, simulation: Simulation) -> Result:
+    last, traces = simulation.count - 1, {}
+    for name, probe in diagram.probes.items():
+        timing = probe.timing
+        rows = min(max((last - timing.first) // timing.every + 1, 0), timing.rows)
+        values = simulation.step.rows[name][:rows]
+        traces[name] = Trace(values, probe.unit, replace(timing, rows=rows), diagram.step)
+    return Result(
+        name=diagram.name,
+        traces=traces,
+        step=diagram.step,
+        steps=max(last, 0),
+        record=diagram.record,
+        plots=diagram.plots,
+        parameters=diagram.parameters,
+        start=diagram.start,
+        warnings=list(diagram.warnings),
+        diagram=diagram,
+    )
+
+
+def _measure(diagram: Diagram, result: Result) -> None:
+    """A metric that cannot be had is a warning: the probes are still worth keeping."""
+    recordings = result.recordings()
+    for name, metric in diagram.metrics.items():
+        try:
+            result.measurements[name] = measurement = metric.measure(recordings)
+        except ValueError as error:
+            result.warnings.append(f"metric '{name}' has no value: {error}")
+        else:
+            result.warnings += [f"{name}: {warning}" for warning in measurement.warnings]
