@@ -123,6 +123,9 @@ class Diagram:
     probes: dict[str, Probe] = field(default_factory=dict)
     metrics: dict[str, Metric] = field(default_factory=dict)
     plots: list[list[str]] = field(default_factory=list)
+    """The probes of each panel against time."""
+    xy_plots: list[tuple[str, list[str]]] = field(default_factory=list)
+    """Each panel's probe along x, and those shown against it."""
 
     @property
     def start(self) -> datetime | None:

@@ -65,14 +65,29 @@ class RecordingReader:
         plots = self.diagram.plots
         for node in section.sequence("'plots'", "[p_pv, p_grid]"):
             with self.problems.caught(node.location, "plots"):
-                given = Given(node, self.scope)
-                panel = [item.text() for item in (given.items() if given.is_list() else [given])]
-                for name in panel:
-                    self._find(name)
-                plots += [panel] if panel else []
-        if not plots:
+                if isinstance(node.value, dict):
+                    self._xy_plot(keys_of(node, self.scope, "a plot"))
+                else:
+                    plots.append(self._panel(Given(node, self.scope)))
+        if not plots and not self.diagram.xy_plots:
             plots += [[name] for name in self.names]
         plots += [[str(n.value)] for n in extra if not any(n.value in panel for panel in plots)]
+
+    def _panel(self, given: Given) -> list[str]:
+        names = [item.text() for item in (given.items() if given.is_list() else [given])]
+        if not names:
+            raise InputError("the panel is empty", "Name a probe, as in [p_pv, p_grid].")
+        for name in names:
+            self._find(name)
+        return names
+
+    def _xy_plot(self, keys: dict[str, Given]) -> None:
+        if set(keys) != {"x", "y"}:
+            raise InputError("this panel needs the keys x and y", "Write it as {x: v, y: [i]}.")
+        x, panel = keys["x"].text(), self._panel(keys["y"])
+        if len({probe.timing for name in (x, *panel) if (probe := self._find(name))}) > 1:
+            raise InputError("these probes' rows differ", "Give them the same every, from and to.")
+        self.diagram.xy_plots.append((x, panel))
 
     def _probe(self, name: str, node: Node) -> None:
         if name in ("time", ""):

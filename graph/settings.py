@@ -16,7 +16,7 @@ SECTIONS = {
     "connections": "Wires, as 'source -> target, target'",
     "probes": "The signals to record, by name",
     "metrics": "Figures to compute from probes, by name",
-    "plots": "A list of probes for each panel",
+    "plots": "For each panel a list of probes, or {x: probe, y: [probes]}",
 }
 
 

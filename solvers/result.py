@@ -54,6 +54,7 @@ class Result:
     """Steps between the rows of ordinary probes."""
     plots: list[list[str]]
     parameters: dict[str, Any]
+    xy_plots: list[tuple[str, list[str]]] = field(default_factory=list)
     start: datetime | None = None
     """What the clock showed at time 0, if the data tells."""
     measurements: dict[str, Measurement] = field(default_factory=dict)

@@ -55,7 +55,7 @@ def simulate(
 
 
 def run(diagram: Diagram, *, progress: Progress | None = None, load_seconds: float = 0.0) -> Result:
-    """Compile, step and measure a loaded diagram. For parallel runs use processes, not threads."""
+    """Compile, step and measure a loaded diagram."""
     started = time.perf_counter()
     with closing(Simulation(trace(diagram))) as simulation:
         simulation.compile()
@@ -115,6 +115,7 @@ def _collect(diagram: Diagram, simulation: Simulation) -> Result:
         steps=max(last, 0),
         record=diagram.record,
         plots=diagram.plots,
+        xy_plots=diagram.xy_plots,
         parameters=diagram.parameters,
         start=diagram.start,
         warnings=list(diagram.warnings),

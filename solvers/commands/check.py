@@ -51,6 +51,7 @@ def _description(diagram: Diagram) -> dict[str, str]:
         "diagram": diagram.name,
         "blocks": str(len(diagram.blocks)),
         "rates": ", ".join(seconds(period) if period else "continuous" for period in periods),
-        "run": f"{diagram.steps:,} steps of {seconds(1)} to {seconds(diagram.steps)}, {diagram.method}",
+        "run": f"{seconds(diagram.steps)} in {diagram.steps:,} steps of {seconds(1)}",
+        "method": diagram.method,
         "probes": ", ".join(diagram.probes) or "none",
     }

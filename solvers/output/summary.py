@@ -39,6 +39,7 @@ def summarise(result: Result, tables: dict[str, list[str]]) -> dict[str, Any]:
         "record": result.record,
         "seconds": result.seconds,
         "plots": result.plots,
+        "xy_plots": result.xy_plots,
         "tables": {
             file: {"probes": names, **(asdict(result.traces[names[0]].timing) if names else {})}
             for file, names in tables.items()
