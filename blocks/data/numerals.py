@@ -1,0 +1,161 @@
+"""From cells to numbers: decimal marks, digit groups and markers of missing values."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blocks.data.request import DECIMAL_MARKS
+from blocks.data.spelling import CELL_UNIT, DASHES, DIGIT_SPACERS, NO_VALUE, SPACES
+from blocks.data.table import Cells, Table
+from blocks.data.texts import Texts
+from blocks.errors import InputError
+
+_OTHER_MARK = {"point": "comma", "comma": "point"}
+_MARKERS = (-9999.0, -9999.9, -9999.99, -99999.0, -99999.9, -999999.0)
+_POSSIBLE_MARKERS = (
+    *(-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -6999.0, -7999.0, -8888.0, -9900.0),
+    *(9999.0, 9999.9, 99999.0, 999999.0),
+    *(-32768.0, 32767.0, 65535.0, -2147483648.0, 2147483647.0, 4294967295.0),
+)
+_OVERLOAD = 1e30
+"""Instruments write 9.9e37 or the largest float when out of range."""
+
+
+@dataclass(frozen=True)
+class Numbers:
+    values: NDArray[np.float64]
+    """NaN where a cell has none."""
+    unit: str | None = None
+    """The unit that follows the number in each cell."""
+
+
+def parse_numbers(
+    table: Table, cells: Cells, column: int, decimal: str | None, missing: Sequence[str] = ()
+) -> Numbers:
+    """The double nearest to each cell's number."""
+    texts, unit = cells.columns[column], None
+    values = texts.floats()
+    if values is None:
+        texts, unit = _tidied(cells, column, missing)
+    mark = decimal or table.decimal or _decimal_mark(table, cells, column, texts, values)
+    if values is None or mark == "comma":
+        cells.refuse(
+            column,
+            ~texts.matches(f"|[-+]?(?:nan|inf)|{_pattern(mark)}"),
+            f"in {table.label(column)} is not a number with a decimal {mark}"
+            if decimal or texts.matches(r".*\d,.*").any()
+            else f"in {table.label(column)} is not a number",
+            "Mend it, list it under `missing` if it stands for no value, or set `decimal`.",
+        )
+        texts = texts.without(DECIMAL_MARKS[_OTHER_MARK[mark]]).without(",", ".")
+        values = texts.floats()
+    assert values is not None
+    values[np.isinf(values)] = np.nan
+    return Numbers(values, unit)
+
+
+def remove_markers(
+    values: NDArray[np.float64], missing: Sequence[str], of_format: float | None
+) -> list[str]:
+    """Turn markers such as -9999 into NaN, in place. Returns the warnings."""
+    notes = []
+    if missing:
+        markers = [float(text.replace(",", ".")) for text in missing if _is_plain(text)]
+    else:
+        suspects = values[np.abs(values) >= 99]
+        markers = np.unique(suspects[np.abs(suspects) >= _OVERLOAD])[:8].tolist()
+        markers += [m for m in (*_MARKERS, of_format) if m is not None and m in suspects]
+        if possible := [m for m in _POSSIBLE_MARKERS if m in suspects and m not in markers]:
+            others = values[~np.isin(values, markers + possible) & ~np.isnan(values)]
+            # A battery may well draw -999 W, so these count only far from all other values.
+            for marker in possible:
+                reach = (others * np.sign(marker)).max(initial=0)
+                if abs(marker) > 2 * reach:
+                    markers.append(marker)
+                elif abs(marker) > reach:
+                    notes.append(
+                        f"{marker:.10g} was taken as measured; "
+                        "list it under `missing` if it stands for no value"
+                    )
+    for marker in markers:
+        marked = values == marker
+        if count := np.count_nonzero(marked):
+            values[marked] = np.nan
+            notes.append(
+                f"{marker:.10g} was taken as no value, in {count:,} of the rows"
+                + ("" if missing else "; set `missing: none` if it was measured")
+            )
+    return notes
+
+
+def _is_plain(text: str) -> bool:
+    return bool(re.fullmatch(r"[-+]?\d+([.,]\d*)?([eE][-+]?\d+)?", text, re.ASCII))
+
+
+def _tidied(cells: Cells, column: int, missing: Sequence[str]) -> tuple[Texts, str | None]:
+    """Cells with nothing in their numbers but sign, digits, points, commas and exponent."""
+    texts, unit = cells.columns[column], None
+    if texts.matches(r"(?:[-+]?\d[\d.,]*(?:e[-+]?\d+)?)?").all():
+        return texts, None
+    words = [re.sub(r"([!-/:-@\[-^`{-~])", r"\\\1", w) for w in missing if not _is_plain(w)]
+    texts = texts.rewritten(f"^(?:{'|'.join([NO_VALUE, *words])})$", "")
+    texts = texts.rewritten(r"^'|^=\"|\"$", "").rewritten(f"^[{DASHES}]", "-")
+    suffixed = texts.matches(rf".*\d[{SPACES}]?(?:{CELL_UNIT})")
+    if suffixed.any():
+        pattern = rf"(?i)[{SPACES}]?({CELL_UNIT})$"
+        match = re.search(pattern, texts[int(suffixed.argmax())])
+        unit = match[1] if match else ""
+        # Only this very unit goes, so that a cell in another one is refused.
+        texts = texts.rewritten(f"[{SPACES}]?(?-i:{re.escape(unit)})$", "")
+    grouped = texts.matches(rf".*{DIGIT_SPACERS}.*")
+    if (grouped <= texts.matches(rf"[-+]?\d{{1,3}}(?:{DIGIT_SPACERS}\d{{3}})+(?:[.,]\d*)?")).all():
+        texts = texts.rewritten(DIGIT_SPACERS, "")
+    return texts.rewritten(r"(\d)d([-+]\d+)$", r"\1e\2"), unit
+
+
+def _pattern(mark: str) -> str:
+    decimal, group = f"[{DECIMAL_MARKS[mark]}]", f"[{DECIMAL_MARKS[_OTHER_MARK[mark]]}]"
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
+    return rf"[-+]?(?:(?:{whole})(?:{decimal}\d*)?|{decimal}\d+)(?:e[-+]?\d+)?"
+
+
+def _decimal_mark(
+    table: Table, cells: Cells, column: int, texts: Texts, plain: NDArray[np.float64] | None
+) -> str:
+    if plain is not None and table.separator == ",":
+        return "point"
+    fits = {mark: texts.matches(_pattern(mark)) for mark in DECIMAL_MARKS}
+    votes = {mark: np.count_nonzero(fits[mark] & ~fits[_OTHER_MARK[mark]]) for mark in fits}
+    if any(votes.values()):
+        return max(votes, key=votes.__getitem__)
+    doubtful = fits["point"] & texts.matches(".*[.,].*")
+    if not doubtful.any():
+        return "point"
+    shown = _marks_shown(table)
+    if len(shown) == 1:
+        return shown.pop()
+    # Thousands would stand among plain hundreds, or in a file from a decimal-comma country.
+    pointed = not texts.matches(".*,.*").any()
+    if pointed and not shown and table.separator != ";" and not texts.matches(r"-?\d{3}").any():
+        return "point"
+    cell, location = cells.first(column, doubtful)
+    raise InputError(
+        f"{cell} in {table.label(column)} is ambiguous: its mark may begin decimals or group "
+        "thousands",
+        "Set `decimal: point` or `decimal: comma` to say which is the decimal mark.",
+        location,
+    )
+
+
+def _marks_shown(table: Table) -> set[str]:
+    """The decimal marks that cells in any column prove."""
+    patterns = {mark: re.compile(_pattern(mark), re.IGNORECASE) for mark in DECIMAL_MARKS}
+    return {
+        fitting[0]
+        for row in table.sample
+        for cell in row
+        if len(fitting := [mark for mark in patterns if patterns[mark].fullmatch(cell)]) == 1
+    }

@@ -1,0 +1,63 @@
+"""Tables in Parquet files."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from blocks.data import limits
+from blocks.data.table import Cells, Table
+from blocks.data.texts import Texts
+from blocks.errors import InputError
+
+
+def read_parquet(path: Path, content: bytes) -> Table:
+    """Cells become text, which keeps every digit and lets one set of rules apply."""
+    import pyarrow.parquet
+
+    with _refusing_damage():
+        file = pyarrow.parquet.ParquetFile(pa.BufferReader(content))
+        limits.check_limit(file.metadata.num_rows, limits.MOST_ROWS, "rows")
+        groups = map(file.metadata.row_group, range(file.num_row_groups))
+        size = sum(group.total_byte_size for group in groups)
+        limits.check_limit(size, limits.MOST_BYTES, "bytes when unpacked")
+        fields = [field for field in file.schema_arrow if not pa.types.is_nested(field.type)]
+        names = [field.name for field in fields]
+        head = next(file.iter_batches(200, columns=names), None)
+        if not (head and names):
+            raise InputError("there are no rows of numbers in it", "Name a file that has data.")
+        sample = list(zip(*(_as_text(head[name]).to_pylist() for name in names), strict=True))
+
+    def read(columns: Sequence[int]) -> Cells:
+        with _refusing_damage():
+            table = file.read([names[column] for column in columns])
+            texts = {c: Texts(_as_text(table[names[c]]).chunks).trimmed() for c in columns}
+        return Cells(path, texts, np.arange(1, table.num_rows + 1, dtype=np.int32))
+
+    units = [field.type.unit if pa.types.is_duration(field.type) else "" for field in fields]
+    worded = any(field.type in (pa.string(), pa.large_string()) for field in fields)
+    fractional = any(pa.types.is_floating(field.type) for field in fields)
+    decimal = "point" if fractional or not worded else None
+    return Table("Parquet", names, sample, read, [units], decimal=decimal)
+
+
+def _as_text(column: Any) -> Any:
+    if pa.types.is_boolean(column.type):
+        column = column.cast(pa.uint8())
+    if pa.types.is_float32(column.type):
+        column = column.cast(pa.float64())
+    text = column.cast(pa.string())
+    return text.fill_null("") if text.null_count else text
+
+
+@contextlib.contextmanager
+def _refusing_damage() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
+        raise InputError(f"cannot read it as Parquet: {error}", "Export it again.") from None

@@ -1,0 +1,190 @@
+"""Finding the columns that tell the time."""
+
+import itertools
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from blocks.data import headings
+from blocks.data.columns import find_column
+from blocks.data.request import Request
+from blocks.data.spelling import PACKED_STAMPS, Kind, kind_of, stamp_parts
+from blocks.data.table import Table
+from blocks.errors import InputError, Location
+
+_CALENDAR = ("year", "month", "day", "hour", "minute", "second")
+_FIELD_NAMES = {
+    "year": "year yr yyyy jahr año année anno år",
+    "month": "month mo mon monat mes mois mese måned",
+    "day": "day dy dd tag día dia jour giorno dag",
+    "day of year": "doy dayofyear jday julianday",
+    "hour": "hour hr hh hours stunde hora heure ora hourending",
+    "minute": "minute min mn mi minutes minuto minut",
+    "second": "second sec ss seconds sekunde",
+}
+_FIELDS = {name: field for field, names in _FIELD_NAMES.items() for name in names.split()}
+
+
+def find_time_columns(
+    path: Path, table: Table, request: Request, value: int | None
+) -> dict[str, int]:
+    """Columns by their role: `stamp`, `clock`, `count` or a calendar field. Empty if none."""
+    if request.time == ("none",):
+        roles = {}
+    elif request.time:
+        roles = _given(table, [find_column(path, table, name, "time") for name in request.time])
+    else:
+        roles = _detected(table, value, guess=request.step is None)
+    if not roles and request.step is None:
+        raise InputError(
+            "no column tells the time",
+            "Set `step` to the time between rows, as in `step: 1 s`, or name a column with `time`.",
+            Location(path, table.header_line),
+        )
+    if value in roles.values() and value is not None:
+        raise InputError(
+            f"{table.label(value)} is the time",
+            "Choose another `column`; they count from 1. If it is no time, set `time`.",
+            Location(path, table.header_line),
+            key="column",
+        )
+    return roles
+
+
+def _given(table: Table, columns: Sequence[int]) -> dict[str, int]:
+    roles = _stamps(table, columns, named=True)
+    rest = [column for column in columns if column not in roles.values()]
+    if len(columns) == 1:
+        return roles or {"count": columns[0]}
+    by_name = _named_fields(table, rest)
+    fields = _CALENDAR[3:] if roles else _CALENDAR
+    roles |= by_name if len(by_name) == len(rest) else dict(zip(fields, rest, strict=False))
+    if len(roles) < len(columns) or not _is_complete(roles):
+        raise InputError(
+            "these columns do not make a time",
+            "Give `time` one column, or date and time, or year, month, day, hour and minute.",
+            key="time",
+        )
+    return roles
+
+
+def _detected(table: Table, value: int | None, guess: bool) -> dict[str, int]:
+    columns = range(len(table.names))
+    roles = _stamps(table, columns, named=False)
+    fields = _named_fields(table, [column for column in columns if column != value])
+    if "stamp" in roles:
+        if "clock" not in roles and _is_dates_only(table, roles["stamp"]):
+            roles |= {field: fields[field] for field in _CALENDAR[3:] if field in fields}
+        return roles
+    if "day" in fields:
+        fields.pop("day of year", None)
+    if "clock" in roles:
+        days = {field: column for field, column in fields.items() if field not in _CALENDAR[3:]}
+        return roles | days if _is_complete(days) else roles
+    if len(fields) > 1 and _is_complete(fields):
+        return fields
+    counts = [c for c in columns if headings.is_time_name(table.names[c]) and table.examples(c)]
+    if counts and len(columns) > 1:
+        # Oscilloscopes give each signal a time column of its own, on its left.
+        twins = [c for c in counts if table.names[c] == table.names[counts[0]]]
+        return {"count": max((c for c in twins if c <= (value or 0)), default=counts[0])}
+    first = _numbers(table, 0)
+    if not any(table.names) and (fields := _unnamed_fields(table)):
+        return fields
+    rising = len(first) > 1 and all(a < b for a, b in itertools.pairwise(first))
+    falling = len(first) > 1 and all(a > b for a, b in itertools.pairwise(first))
+    if guess and len(columns) > 1 and (rising or falling):
+        return {"count": 0} if first[0] >= 1e9 or (rising and not any(table.names)) else {}
+    return {}
+
+
+def _is_complete(roles: dict[str, int]) -> bool:
+    if "stamp" in roles or {"month", "day"} <= roles.keys():
+        return True
+    return {"year", "day of year"} <= roles.keys() or set(roles) in (
+        {"hour", "minute"},
+        {"hour", "minute", "second"},
+    )
+
+
+def _stamps(table: Table, columns: Sequence[int], named: bool) -> dict[str, int]:
+    dated: list[int] = []
+    clocks: list[int] = []
+    for column in columns:
+        if parts := _stamp_examples(table, column, named):
+            (dated if any(part["date"] for part in parts) else clocks).append(column)
+    if not dated:
+        return {"clock": clocks[0]} if clocks else {}
+    # A column that never changes, such as the time of export, yields to one that does.
+    timed = [c for c in dated if not _is_dates_only(table, c) and len(set(table.examples(c))) > 1]
+    if timed:
+        return {"stamp": timed[0]}
+    if clocks and _is_dates_only(table, dated[0]):
+        return {"stamp": dated[0], "clock": clocks[0]}
+    return {"stamp": dated[0]}
+
+
+def _stamp_examples(table: Table, column: int, named: bool) -> list[dict[str, str]]:
+    """The parts of a column's first cells, if most of them are stamps."""
+    examples = table.examples(column)[:30]
+    # Digits alone are a stamp only under such a name, or with minutes and in first place.
+    timely = named or headings.is_time_name(table.names[column])
+    packed = PACKED_STAMPS if timely else PACKED_STAMPS[:2] if column == 0 else ()
+    stamps = [
+        cell
+        for cell in examples
+        if kind_of(cell) is Kind.STAMP or any(re.match(pattern, cell) for pattern, _ in packed)
+    ]
+    parts = [part for cell in stamps if (part := stamp_parts(cell))]
+    return parts if len(parts) >= len(examples) / 2 else []
+
+
+def _is_dates_only(table: Table, column: int) -> bool:
+    parts = _stamp_examples(table, column, named=True)
+    fields = ("hour", "minute", "second", "fraction")
+    return not any(part[field].strip("0") for part in parts for field in fields)
+
+
+def _named_fields(table: Table, columns: Sequence[int]) -> dict[str, int]:
+    fields: dict[str, int] = {}
+    for column in columns:
+        name = table.names[column]
+        word = re.sub(r"\(.*\)|\[.*\]|[_.]", "", headings.folded(name))
+        field = _FIELDS.get(word) or {"MM": "month", "mm": "minute"}.get(name)
+        if field:
+            fields.setdefault("minute" if word == "mm" and "hour" in fields else field, column)
+    if "minute" in fields and "hour" not in fields:
+        del fields["minute"]  # more likely a minimum
+    return fields
+
+
+def _unnamed_fields(table: Table) -> dict[str, int]:
+    """Year, perhaps the day of the year, month, day, hour and minute, told by their ranges."""
+    ranges = ((1900, 2100), (1, 12), (1, 31), (0, 24), (0, 60), (0, 60))
+
+    def fits(column: int, lowest: int, highest: int) -> bool:
+        numbers = _numbers(table, column) if column < len(table.names) - 1 else []
+        return bool(numbers) and all(n.is_integer() and lowest <= n <= highest for n in numbers)
+
+    def day_of_year_agrees() -> bool:
+        if not (fits(1, 1, 366) and fits(2, 1, 12) and fits(3, 1, 31)):
+            return False
+        count, month, day = (_numbers(table, column)[0] for column in (1, 2, 3))
+        return count == day if month == 1 else abs(count - day - 30.3 * (month - 1)) < 3
+
+    columns = (0, 2, 3, 4, 5, 6) if day_of_year_agrees() else range(6)
+    fields: dict[str, int] = {}
+    for field, column, bounds in zip(_CALENDAR, columns, ranges, strict=True):
+        times = {tuple(row[c] for c in fields.values()) for row in table.sample}
+        told_apart = len(fields) >= 5 and len(times) == len(table.sample)
+        if told_apart or not fits(column, *bounds):
+            break
+        fields[field] = column
+    return fields if len(fields) >= 4 else {}
+
+
+def _numbers(table: Table, column: int) -> list[float]:
+    try:
+        return [float(cell.replace(",", ".")) for cell in table.examples(column)]
+    except ValueError:
+        return []

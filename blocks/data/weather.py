@@ -1,0 +1,72 @@
+"""Weather formats whose columns are named by a standard, not by the file. pvlib knows them."""
+
+import io
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from blocks.data.table import Cells, Table
+from blocks.data.texts import Texts
+from blocks.errors import InputError
+
+_EPW_HEADER_LINES = 8
+_EPW_UNITS_AND_MARKERS = {
+    # Wh/m2 within an hour is that hour's mean in W/m2.
+    **dict.fromkeys(("ghi", "dni", "dhi", "etr", "etrn", "ghi_infrared"), ("W/m2", 9999.0)),
+    **dict.fromkeys(("temp_air", "temp_dew"), ("degC", 99.9)),
+    "relative_humidity": ("%", 999.0),
+    "atmospheric_pressure": ("Pa", 999999.0),
+    "wind_direction": ("deg", 999.0),
+    "wind_speed": ("m/s", 999.0),
+    "albedo": ("", 999.0),
+}
+
+
+def is_epw(text: bytes) -> bool:
+    return text.startswith(b"LOCATION,") and b"\nDATA PERIODS," in text[:65536]
+
+
+def read_epw(path: Path, text: bytes) -> Table:
+    """An EnergyPlus weather file. A row's time is the start of its hour."""
+    from pvlib.iotools import read_epw
+
+    try:
+        frame, _ = read_epw(io.StringIO(text.decode()))
+        stamps = frame.index.strftime("%Y-%m-%d %H:%M").tolist()
+    except Exception as error:  # pvlib passes on whatever pandas raises
+        raise InputError(f"cannot read it as EPW: {error}", "Download it again.") from None
+    if not stamps:
+        raise InputError("there are no rows of numbers in it", "Download it again.")
+    columns = [*(list(map(str, frame[name])) for name in frame), stamps]
+    lines = np.arange(len(stamps), dtype=np.int32) + _EPW_HEADER_LINES + 1
+
+    def read(wanted: Sequence[int]) -> Cells:
+        return Cells(path, {index: Texts.of(columns[index]) for index in wanted}, lines)
+
+    return Table(
+        "EPW",
+        [*frame, "time"],
+        list(zip(*(column[:24] for column in columns), strict=True)),
+        read,
+        legend={name: unit for name, (unit, _) in _EPW_UNITS_AND_MARKERS.items()},
+        markers={name: marker for name, (_, marker) in _EPW_UNITS_AND_MARKERS.items()},
+        decimal="point",
+    )
+
+
+def is_surfrad(text: bytes) -> bool:
+    return bool(re.match(rb".*\n *[-\d.]+ +[-\d.]+ +\d+ m +version", text[:500]))
+
+
+def with_surfrad_names(table: Table) -> Table:
+    """The table of a NOAA SURFRAD station, with pvlib's names for its columns."""
+    from pvlib.iotools.surfrad import SURFRAD_COLUMNS, VARIABLE_MAP
+
+    names = [VARIABLE_MAP.get(name, name) for name in SURFRAD_COLUMNS]
+    if len(names) != len(table.names):
+        return table
+    legend = dict.fromkeys(("ghi", "dni", "dhi"), "W/m2") | {"temp_air": "degC"}
+    return replace(table, names=names, legend=legend)

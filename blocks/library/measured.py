@@ -1,0 +1,103 @@
+"""Measured data."""
+
+import re
+from dataclasses import fields
+from typing import Any
+
+from blocks.block import Block
+from blocks.data.request import DATE_ORDERS, DECIMAL_MARKS, GAP_POLICIES, SEPARATORS, Request
+from blocks.data.series import Series
+from blocks.engine import Engine
+from blocks.parameters import (
+    Choice,
+    Declaration,
+    File,
+    Flag,
+    Parameter,
+    Text,
+    UnitName,
+    Value,
+    optional,
+)
+from blocks.ports import Output
+from blocks.setup import Setup
+
+
+class _Texts(Declaration[tuple[str, ...]]):
+    """One text or a list of them."""
+
+    kind = "text or list"
+
+    def read(self, value: Value) -> tuple[str, ...]:
+        return tuple(item.text() for item in (value.items() if value.is_list() else [value]))
+
+    def show(self, value: Any) -> str:
+        return f"[{', '.join(value)}]"
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": ["array", "number", "string"]}
+
+
+class _Moment(Declaration[str | float]):
+    """A date or time of day, kept as text, or a number of seconds."""
+
+    kind = "date or time"
+
+    def read(self, value: Value) -> str | float:
+        text = value.text().strip()
+        return text if re.match(r"\d+(:|[-/.]\d+[-/.]\d)", text) else value.number("s")
+
+    def show(self, value: Any) -> str:
+        return value if isinstance(value, str) else f"{value:.10g} s"
+
+
+class TimeSeries(Block):
+    """A column of a data file. Time 0 is its first row; beyond its ends the output is level."""
+
+    file = File("Text table, .xlsx, Parquet or EPW, packed or not; * and ? take several files")
+    column = optional(Text("Name, or number from 1; needed if there are several with values"))
+    unit = optional(UnitName("The column's unit, if the file states none"))
+    interpolation = Choice(("linear", "hold"), "Between rows", default="linear")
+    lead = Parameter("s", "Play the data this much ahead, as a perfect forecast", default=0.0)
+    from_ = optional(_Moment("Start here: a date, a time of day or the time since the first row"))
+    to = optional(_Moment("End here, written like `from`; a bare date includes that day"))
+    gaps = Choice(GAP_POLICIES, "What to do about a long gap", default="interpolate")
+    short_gap = optional(
+        Parameter("s", "Gaps up to this are interpolated; else 1 min or 3 rows", at_least=0)
+    )
+    missing = _Texts("What stands for no value, in place of -9999 and the like", default=())
+    time = _Texts("The column or columns with the time, or none to go by `step`", default=())
+    step = optional(Parameter("s", "Time between rows, if the file has no times", above=0))
+    time_unit = optional(Choice(("ns", "us", "ms", "s", "min", "h", "d"), "Of numeric times"))
+    time_zone = optional(Text("The zone of the file's clock, such as Europe/Copenhagen"))
+    date_order = optional(Choice(DATE_ORDERS, "Of day, month and year, where the file is unclear"))
+    sort = Flag("Sort the rows by time, and average those that share one", default=False)
+    separator = optional(Choice(tuple(SEPARATORS), "Between cells, where the file is unclear"))
+    decimal = optional(Choice(tuple(DECIMAL_MARKS), "The decimal mark, where the file is unclear"))
+    encoding = optional(Text("Of a text file, such as cp1251"))
+    sheet = optional(Text("A workbook's sheet: name, or number from 1"))
+
+    y = Output(None, "The data, in SI")
+
+    _series: Series | None = None
+
+    def prepare(self, setup: Setup) -> None:
+        request = Request(**{field.name: getattr(self, field.name) for field in fields(Request)})
+        self._series = setup.files.once(request, lambda: _read(request))
+        setup.data.append(self._series)
+
+    def output_ports(self) -> dict[str, Output]:
+        if self._series:
+            return {"y": Output(self._series.unit, "The data, in SI")}
+        return super().output_ports()
+
+    def equations(self, engine: Engine) -> None:
+        assert self._series
+        hold = self.interpolation == "hold"
+        self.y = engine.series(self._series.times, self._series.values, hold=hold, lead=self.lead)
+
+
+def _read(request: Request) -> Series:
+    from blocks.data.reader import read_series  # late: only a diagram with data needs Arrow
+
+    return read_series(request)
