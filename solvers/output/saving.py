@@ -58,13 +58,13 @@ def save_run(
 
 
 def _draw(result: Result, folder: Path) -> None:
-    from solvers.output.figures import plot_charts, plot_probes
+    from solvers.output.figures import plot_charts, plot_probes, save_figure
 
     if result.traces:
-        plot_probes([result]).savefig(folder / "probes.png")
+        save_figure(plot_probes([result]), folder / "probes.png")
     charts = [chart for each in result.charts().values() for chart in each]
     if charts:
-        plot_charts(charts, result.name, result.start).savefig(folder / "metrics.png")
+        save_figure(plot_charts(charts, result.name, result.start), folder / "metrics.png")
 
 
 def _remove_outdated(folder: Path, summary: dict, kept: Sequence[str]) -> None:

@@ -1,0 +1,173 @@
+"""Drawing one panel or chart on Matplotlib axes."""
+
+import math
+import textwrap
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from matplotlib import colors, ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import FigureBase
+from matplotlib.lines import Line2D
+
+from blocks.metrics.metric import Chart, Curve
+from models.thinning import peak_rows
+from solvers.output import palette
+from solvers.output.panels import Panel
+from solvers.output.time_axis import TimeAxis
+
+_MOST_POINTS = 4000
+_MOST_MARKED = 30
+"""A curve of so few points shows each of them."""
+_LONGEST_LABEL = 70
+
+
+def literal(text: str, width: int = 120) -> str:
+    """A user's text, wrapped, which Matplotlib will not take for a formula."""
+    printable = "".join(mark if mark.isprintable() else " " for mark in text)
+    return textwrap.fill(printable, width, max_lines=3, placeholder="...").replace("$", r"\$")
+
+
+def pen(number: int) -> dict[str, Any]:
+    return {"color": palette.colour(number), "linestyle": ("-", "--", ":")[palette.dashes(number)]}
+
+
+def add_legend(
+    owner: Axes | FigureBase, entries: list[tuple[str, int]], inches: float, **place: Any
+) -> None:
+    """Labels with their pens' numbers, in as many columns as fit."""
+    labels = [literal(label, _LONGEST_LABEL) for label, _ in entries]
+    column = 0.55 + 0.075 * min(max(map(len, labels)), _LONGEST_LABEL)
+    rows = math.ceil(len(labels) / max(int(inches / column), 1))
+    legend = owner.legend(
+        [Line2D([], [], linewidth=2, **pen(number)) for _, number in entries],
+        ["label"] * len(labels),
+        ncols=math.ceil(len(labels) / rows),
+        frameon=False,
+        fontsize=9,
+        handlelength=1.8,
+        columnspacing=1.4,
+        borderpad=0.1,
+        **place,
+    )
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(label)  # only now: a label that starts with _ would have been dropped
+
+
+def add_legend_above(axes: Axes, entries: list[tuple[str, int]], inches: float) -> None:
+    add_legend(axes, entries, inches, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0.2)
+
+
+def draw_panel(axes: Axes, panel: Panel, time: TimeAxis) -> None:
+    """Probes against time. Zooming in a window brings back the rows that thinning left out."""
+    _style(axes)
+    curves = []
+    for number, line in enumerate(panel.lines):
+        rows = line.rows(panel.span, _MOST_POINTS)
+        x, y = time.position(line.trace.times(rows)), line.trace.values(rows)
+        width = 0.8 if _is_busy(y) else 1.4
+        marker = "o" if len(rows) == 1 else ""
+        curves += axes.plot(x, y, linewidth=width, marker=marker, label=line.label, **pen(number))
+    axes.set_ylabel(literal(panel.label, 24))
+    time.apply(axes)
+
+    def thin_again(_: Axes) -> None:
+        low, high = sorted(map(time.seconds, axes.get_xlim()))
+        for curve, line in zip(curves, panel.lines, strict=True):
+            rows = line.rows((low, high), _MOST_POINTS)
+            curve.set_data(time.position(line.trace.times(rows)), line.trace.values(rows))
+
+    axes.callbacks.connect("xlim_changed", thin_again)
+
+
+def draw_chart(
+    axes: Axes, chart: Chart, numbers: Mapping[str, int], start: datetime | None, inches: float
+) -> None:
+    """`numbers` gives each label's pen, and `inches` the width."""
+    _style(axes)
+    time = _time_axis(chart, start)
+    for curve in chart.curves:
+        style = pen(numbers.get(curve.label, 0)) | {"label": curve.label}
+        if chart.kind == "bars":
+            _draw_bars(axes, curve, style, alone=len(chart.curves) == 1)
+        elif chart.kind == "points":
+            _draw_points(axes, curve, style, chart.weight_label)
+        else:
+            rows = peak_rows(curve.y, _MOST_POINTS) if time else slice(None)
+            x, y = time.position(curve.x[rows]) if time else curve.x, curve.y[rows]
+            marker = "o" if len(y) <= (1 if time else _MOST_MARKED) else ""
+            axes.plot(x, y, lw=0.8 if _is_busy(y) else 1.4, marker=marker, markersize=4, **style)
+    if chart.log_x and any((curve.x > 0).any() for curve in chart.curves):
+        axes.set_xscale("log", nonpositive="mask")
+    if chart.log_y and any((curve.y > 0).any() for curve in chart.curves):
+        axes.set_yscale("log", nonpositive="clip" if chart.kind == "bars" else "mask")
+    _draw_limits(axes, chart, time)
+    if time:
+        time.apply(axes, most_ticks=int(1.3 * inches))
+    letters = int(10 * inches)
+    axes.set_title(literal(palette.chart_title(chart), letters), loc="left", fontsize=10.5)
+    axes.set_xlabel(literal(time.label if time else chart.x_label, letters))
+    axes.set_ylabel(literal(chart.y_label, 30))
+
+
+def _style(axes: Axes) -> None:
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.spines[["left", "bottom"]].set_color("#8a9099")
+    axes.grid(color="#e6e8eb", linewidth=0.7)
+    axes.set_axisbelow(True)
+    axes.tick_params(which="both", labelsize=9, color="#8a9099")
+    axes.ticklabel_format(useOffset=False, scilimits=(-4, 7))
+    axes.yaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=3))
+    axes.yaxis.get_offset_text().set_fontsize(9)
+
+
+def _is_busy(values: np.ndarray) -> bool:
+    """Whether a curve goes up and down so often that a thin line reads better."""
+    finite = values[np.isfinite(values)] / 1e9  # so that differences cannot overflow
+    return len(finite) > 1 and bool(np.abs(np.diff(finite)).sum() > 25 * np.ptp(finite))
+
+
+def _time_axis(chart: Chart, start: datetime | None) -> TimeAxis | None:
+    ends = [float(end) for curve in chart.curves if len(curve.x) for end in curve.x[[0, -1]]]
+    return TimeAxis.over((min(ends), max(ends)), start) if ends and chart.kind == "time" else None
+
+
+def _draw_bars(axes: Axes, curve: Curve, style: dict[str, Any], alone: bool) -> None:
+    """Several histograms in one chart are outlines, so that none hides another."""
+    if not alone:
+        axes.plot(curve.x, curve.y, drawstyle="steps-mid", linewidth=1.2, **style)
+        return
+    gaps = np.diff(np.unique(curve.x))
+    axes.bar(curve.x, curve.y, 0.9 * (gaps.min() if len(gaps) else 1), linewidth=0, **style)
+
+
+def _draw_points(axes: Axes, curve: Curve, style: dict[str, Any], weight_label: str) -> None:
+    if curve.weight is None or not len(curve.weight):
+        axes.scatter(curve.x, curve.y, 22, color=style["color"], label=curve.label, linewidths=0)
+        return
+    is_wide = 0 < 30 * curve.weight.min() < curve.weight.max()
+    norm = colors.LogNorm() if is_wide else colors.Normalize()
+    points = axes.scatter(curve.x, curve.y, 22, curve.weight, norm=norm, linewidths=0)
+    bar = axes.figure.colorbar(points, axes.inset_axes((1.02, 0, 0.03, 1)))
+    bar.set_label(literal(weight_label, 30))
+    bar.ax.tick_params(labelsize=9)
+
+
+def _draw_limits(axes: Axes, chart: Chart, time: TimeAxis | None) -> None:
+    line: dict[str, Any] = {"color": palette.LIMIT_COLOUR, "linewidth": 0.9, "linestyle": "--"}
+    text: dict[str, Any] = {
+        "color": palette.LIMIT_COLOUR,
+        "fontsize": 8,
+        "textcoords": "offset points",
+    }
+    for label, y in chart.y_limits.items():
+        axes.axhline(y, **line)
+        place = axes.get_yaxis_transform()
+        axes.annotate(literal(label, 12), (1, y), (3, 0), place, va="center", **text)
+    for label, x in chart.x_limits.items():
+        x = time.position(x) if time else x
+        axes.axvline(x, **line)
+        place = axes.get_xaxis_transform()
+        axes.annotate(literal(label), (x, 1), (2, -2), place, va="top", rotation=90, **text)

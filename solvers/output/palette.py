@@ -1,0 +1,42 @@
+"""The colours of curves, the same in pictures and in the report."""
+
+from collections.abc import Sequence
+
+from blocks.metrics.metric import Chart
+
+# The first six stay apart for colour-blind readers (after Okabe and Ito).
+_COLOURS = (
+    "#0072b2",
+    "#d55e00",
+    "#009e73",
+    "#cc79a7",
+    "#e69f00",
+    "#56b4e9",
+    "#6a3d9a",
+    "#8c564b",
+    "#9aa520",
+    "#30343b",
+)
+LIMIT_COLOUR = "#b3261e"
+
+
+def colour(index: int) -> str:
+    return _COLOURS[index % len(_COLOURS)]
+
+
+def dashes(index: int) -> int:
+    """0 for solid, 1 for dashed, 2 for dotted: what tells curves apart once colours repeat."""
+    return index // len(_COLOURS) % 3
+
+
+def curve_numbers(charts: Sequence[Chart]) -> dict[str, int]:
+    """A number for each label that shares a chart, so that it has one colour in all charts."""
+    labels = (curve.label for chart in charts if len(chart.curves) > 1 for curve in chart.curves)
+    return {label: number for number, label in enumerate(dict.fromkeys(labels))}
+
+
+def chart_title(chart: Chart) -> str:
+    """A lone curve has no legend, so the title names it."""
+    label = chart.curves[0].label if len(chart.curves) == 1 else ""
+    is_named = label in f"{chart.title} {chart.y_label}"
+    return chart.title if is_named else ": ".join(filter(None, (chart.title, label)))
