@@ -118,7 +118,7 @@ def _style(axes: Axes) -> None:
     axes.grid(color="#e6e8eb", linewidth=0.7)
     axes.set_axisbelow(True)
     axes.tick_params(which="both", labelsize=9, color="#8a9099")
-    axes.ticklabel_format(useOffset=False, scilimits=(-4, 7))
+    axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-4, 7))
     axes.yaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=3))
     axes.yaxis.get_offset_text().set_fontsize(9)
 

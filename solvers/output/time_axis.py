@@ -66,6 +66,7 @@ class TimeAxis:
             )
         else:
             axes.xaxis.set_major_locator(ticker.MaxNLocator(most_ticks, steps=[1, 2, 5, 10]))
+            axes.xaxis.set_major_formatter(ticker.ScalarFormatter(useOffset=False))
 
 
 def _clock_label(span: Span, start: datetime) -> str:
