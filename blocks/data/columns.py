@@ -5,7 +5,7 @@ from pathlib import Path
 
 from blocks.data import headings
 from blocks.data.spelling import Kind, kind_of, quoted
-from blocks.data.table import Table
+from blocks.data.table import ANY_COLUMN, Table
 from blocks.errors import InputError, Location, suggestion
 from blocks.units import parse_unit
 
@@ -69,9 +69,11 @@ def settle_unit(
     remarks = [in_cells or "", *subtitles, table.legend.get(name, "")]
     stated = next(filter(None, map(headings.as_unit, remarks)), None)
     stated = stated or next(filter(None, map(headings.unit_in_name, [name, *subtitles])), None)
+    stated = stated or headings.as_unit(table.legend.get(ANY_COLUMN, ""))
     label = table.label(column)
     if stated is None:
-        unknown = [text for text in headings.bracketed(name) if len(text) > 1 and text != given]
+        possible = [*headings.bracketed(name), *(text.strip("[]()") for text in subtitles[:1])]
+        unknown = [text for text in possible if len(text) > 1 and text != given]
         if unknown and given:
             return given, [f"{label}: '{unknown[-1]}' is not a known unit; {given} was assumed"]
         return given, []

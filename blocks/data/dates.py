@@ -17,6 +17,9 @@ from blocks.errors import InputError
 FIRST_YEAR, LAST_YEAR = 1900, 2180
 """Any two times between these differ by fewer nanoseconds than 64 bits count."""
 
+SPREADSHEET_DAYS = (25569, 73050)
+"""What a spreadsheet counts on the first days of 1970 and 2100."""
+
 _EPOCH = date(1970, 1, 1).toordinal()
 _NO_DAY = -(10**6)
 _WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}

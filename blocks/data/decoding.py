@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import re
 
 from blocks.data.limits import HEAD_BYTES
 from blocks.errors import InputError
@@ -16,14 +17,17 @@ _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
     *("cp932", "gbk", "cp949", "cp950", "cp850", "mac-roman"),
 )
+_CONTROL_BYTES = rb"[\0-\x08\x0e-\x1f]"
 
 
 def decode(content: bytes, encoding: str | None, known_text: str | None) -> tuple[bytes, str]:
     """The text and the name of its encoding. `known_text`, a column's name, tells a code page."""
+    # A damaged byte matters only in a cell that is used, and is refused there with its line.
+    errors = "strict" if encoding else "replace"
     encoding = encoding or _detect(content, known_text or "")
     if not (encoding == "utf-8" and content.isascii()):
         try:
-            content = content.decode(encoding).encode().replace(codecs.BOM_UTF8, b"")
+            content = content.decode(encoding, errors).encode().replace(codecs.BOM_UTF8, b"")
         except LookupError:
             raise InputError(
                 f"'{encoding}' is not a text encoding",
@@ -35,7 +39,7 @@ def decode(content: bytes, encoding: str | None, known_text: str | None) -> tupl
                 f"it is not {encoding} text: {error}", "Set `encoding`, or save it as UTF-8."
             ) from None
     content = content.rstrip(b"\0\x1a")  # what a logger leaves when its power fails
-    if b"\0" in content[:4096]:
+    if len(re.findall(_CONTROL_BYTES, head := content[:4096])) > max(1, len(head) / 50):
         raise InputError(
             "it is not a text table, an .xlsx workbook or a Parquet file",
             "Save it as one of those. If it is text, set `encoding`.",
@@ -53,7 +57,9 @@ def _detect(content: bytes, known_text: str) -> str:
     even, odd = head[::2].count(0), head[1::2].count(0)
     if abs(even - odd) > len(head) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
-    if content.isascii() or _decodes(content, "utf-8"):
+    if content.isascii() or content.startswith(codecs.BOM_UTF8) or _decodes(content, "utf-8"):
+        return "utf-8"
+    if not known_text.isascii() and known_text.encode(errors="replace") in content[:HEAD_BYTES]:
         return "utf-8"
     # Digits are the same in every code page, so a wrong choice can garble names only.
     for page in _CODE_PAGES:

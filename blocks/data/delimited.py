@@ -16,6 +16,9 @@ from blocks.data.table import Cells, Row, Table
 from blocks.data.texts import Texts
 from blocks.errors import InputError, Location
 
+_MOST_BLANK_LINES = 100_000
+"""That are looked through, from the end, for a footer."""
+
 
 def read_delimited(path: Path, text: bytes, encoding: str, request: Request) -> Table:
     """`text` is UTF-8 with plain line ends."""
@@ -32,6 +35,7 @@ def read_delimited(path: Path, text: bytes, encoding: str, request: Request) -> 
     start = sum(len(line) + 1 for line in head[: layout.first_line - 1])
     end, footer = _footer(text, start, layout, separator)
     body = _Body(text, start, end, layout, separator)
+    body.warnings += layout.doubts(footer)
     name = next((name for name, mark in SEPARATORS.items() if mark == separator), separator)
     return Table(
         f"{encoding} text, separator {name}, data on lines "
@@ -51,12 +55,14 @@ def _footer(text: bytes, start: int, layout: Layout, separator: str) -> tuple[in
     """Where the data ends, and the rows after it."""
     end = len(text)
     rows: list[Row] = []
-    while end > start and len(rows) < limits.HEAD_LINES:
+    for _ in range(_MOST_BLANK_LINES):
+        if end <= start or len(rows) > limits.HEAD_LINES:
+            break
         begin = max(text.rfind(b"\n", start, end) + 1, start)
         row = next(split(layout.path, [text[begin:end].decode()], separator), Row(0, []))
         if layout.shape.fits(row.cells):
-            return end, rows
-        if any(row.cells) or len(text) - begin > limits.HEAD_BYTES:
+            return end, rows[::-1]
+        if rows or any(row.cells):
             rows.append(row)
         end = begin - 1
     return len(text), []

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+_LONGEST_NAME = 200
 _BRACKETS = re.compile(r"[\[({]([^\[\](){}]*)[\])}]")
 _POWER = re.compile(r"([kKmMG]?)(?i:(wh|whr|wp|w|va|var|v|ah|a|j))(?i:(/?m\^?2|[. *]?m\^?-2|/qm))?")
 _BASES = {"wh": "Wh", "whr": "Wh", "wp": "W", "w": "W", "var": "var", "ah": "Ah"}
@@ -90,8 +91,9 @@ def unit_in_name(name: str) -> str | None:
         unit = as_unit(text) or as_unit(re.split("[ ,_]|(?i:[ad]c$)", text)[0])
         if unit and unit not in _TIME_UNITS:
             return unit
+    name = name[-_LONGEST_NAME:]
     name = re.sub(r"(?i)[_ ](?:per[_ ])?m2", "/m2", unicodedata.normalize("NFKC", name))
-    words = re.split(r"[_ ,:-]+|/(?!m)|(?<=[a-z]{2})(?=[kM]W)", name)
+    words = re.split(r"[_ ,:-]+|/(?!m)|(?<=[^\W_])(?=kW|MW)", name)
     for place, word in reversed(list(enumerate(words))):
         unit = as_unit(word)
         # A lone A or V is as likely a phase, and W within a name a direction.
@@ -103,7 +105,8 @@ def unit_in_name(name: str) -> str | None:
 
 def time_unit_in(heading: str) -> str | None:
     """From `Time [ms]`, `time_s` or `hours`."""
-    for word in reversed(_words(heading)):
+    # In `Time (5 min)` that is the step, not the unit.
+    for word in reversed(_words(re.sub(r"\d+ ?[^\W\d]+", "", heading[:_LONGEST_NAME]))):
         unit = word if word in _TIME_UNITS else as_unit(word)
         if unit in _TIME_UNITS:
             return unit

@@ -10,8 +10,8 @@ import numpy as np
 
 from blocks.data import headings
 from blocks.data.limits import HEAD_LINES
-from blocks.data.spelling import Kind, kind_of
-from blocks.data.table import Cells, Row
+from blocks.data.spelling import Kind, kind_of, quoted
+from blocks.data.table import ANY_COLUMN, Cells, Row
 from blocks.data.texts import Texts
 from blocks.errors import InputError, Location
 
@@ -61,8 +61,14 @@ class Layout:
     sample: list[list[str]]
 
     def legend(self, footer: Iterable[Row]) -> dict[str, str]:
-        """Units from `GHI: global irradiance (W/m2)`, or from the cell under `GHI Units`."""
+        """Units from `GHI: global irradiance (W/m2)`, or from the cell under `GHI Units`.
+
+        A line such as `Unit: kW` holds for every column that has no other.
+        """
         units = {}
+        for _, cells in self.above:
+            if match := re.fullmatch(r"(?i)(?:units?|einheit)[:= ]+(\S+) *", " ".join(cells)):
+                units[ANY_COLUMN] = match[1]
         for _, cells in (*self.above, *footer):
             if match := re.fullmatch(r"([^:]+): .*\(([^()]+)\)", ",".join(cells).rstrip(",")):
                 units[match[1]] = match[2]
@@ -71,6 +77,17 @@ class Layout:
                 if key.endswith(" Units"):
                     units[key.removesuffix(" Units")] = "degC" if value == "c" else value
         return units
+
+    def doubts(self, footer: Sequence[Row]) -> list[str]:
+        """Warnings about rows with digits that touch the data and yet were left out."""
+        beside = [row for row in self.above[-1:] if row.line > (self.header_line or row.line)]
+        return [
+            f"the row {quoted(' '.join(cells).strip())} was left out, as it does not look like data"
+            for _, cells in (*beside, *footer[:1])
+            if any(
+                re.search(r"(?<![m^-])\d", cell) and not headings.as_unit(cell) for cell in cells
+            )
+        ]
 
     def footer_length(self, last_rows: Sequence[Row]) -> int:
         """How many of a file's last rows are not data."""
@@ -178,7 +195,8 @@ def _first_data_row(rows: Sequence[Row], shape: Shape) -> int:
                     return fitting[stray]
     if shape.kind is Kind.NUMBER and len(fitting) > 1:
         cells = rows[fitting[0]].cells
-        if len(cells) != shape.length and Kind.TEXT in map(kind_of, cells):
+        no_units = shape.length > 1 and set(cells) <= {"-", ""}
+        if no_units or (len(cells) != shape.length and Kind.TEXT in map(kind_of, cells)):
             return fitting[1]
     return fitting[0]
 
@@ -211,7 +229,9 @@ def _header(
     if fitting:
         return max(fitting, key=merit)
     for row in reversed(worded):
-        if separator != " " and len(row.cells) > 1 and (holds_wanted(row) or names_time(row)):
+        # Decimal commas between commas would otherwise pass for columns without names.
+        meant = holds_wanted(row) or names_time(row) or (separator == "," and row is rows[-1])
+        if separator != " " and len(row.cells) > 1 and meant:
             raise InputError(
                 f"the header has {len(row.cells)} names, but the rows have {width} cells",
                 _LENGTH_REMEDY,

@@ -17,7 +17,7 @@ ALWAYS_UNPACKED = 2**26
 
 HEAD_LINES = 1000
 HEAD_BYTES = 2**20
-"""The table must begin within this much of a file; a footer may be as long."""
+"""The table must begin within this much of a file. A footer may have as many lines."""
 
 
 def check_limit(count: int, limit: int, things: str) -> None:

@@ -40,7 +40,7 @@ def parse_numbers(
     values = texts.floats()
     if values is None:
         texts, unit = _tidied(cells, column, missing)
-    mark = decimal or table.decimal or _decimal_mark(table, cells, column, texts, values)
+    mark = decimal or _decimal_mark(table, cells, column, texts, values)
     if values is None or mark == "comma":
         cells.refuse(
             column,
@@ -50,7 +50,7 @@ def parse_numbers(
             else f"in {table.label(column)} is not a number",
             "Mend it, list it under `missing` if it stands for no value, or set `decimal`.",
         )
-        texts = texts.without(DECIMAL_MARKS[_OTHER_MARK[mark]]).without(",", ".")
+        texts = texts.replaced(DECIMAL_MARKS[_OTHER_MARK[mark]], "").replaced(",", ".")
         values = texts.floats()
     assert values is not None
     values[np.isinf(values)] = np.nan
@@ -103,6 +103,7 @@ def _tidied(cells: Cells, column: int, missing: Sequence[str]) -> tuple[Texts, s
     words = [re.sub(r"([!-/:-@\[-^`{-~])", r"\\\1", w) for w in missing if not _is_plain(w)]
     texts = texts.rewritten(f"^(?:{'|'.join([NO_VALUE, *words])})$", "")
     texts = texts.rewritten(r"^'|^=\"|\"$", "").rewritten(f"^[{DASHES}]", "-")
+    texts = texts.rewritten(r"^([\d.,]+)-$", r"-\1")
     suffixed = texts.matches(rf".*\d[{SPACES}]?(?:{CELL_UNIT})")
     if suffixed.any():
         pattern = rf"(?i)[{SPACES}]?({CELL_UNIT})$"
@@ -125,7 +126,8 @@ def _pattern(mark: str) -> str:
 def _decimal_mark(
     table: Table, cells: Cells, column: int, texts: Texts, plain: NDArray[np.float64] | None
 ) -> str:
-    if plain is not None and table.separator == ",":
+    no_commas = table.separator == "," and not any("," in "".join(row) for row in table.sample)
+    if plain is not None and (table.typed or no_commas):
         return "point"
     fits = {mark: texts.matches(_pattern(mark)) for mark in DECIMAL_MARKS}
     votes = {mark: np.count_nonzero(fits[mark] & ~fits[_OTHER_MARK[mark]]) for mark in fits}
@@ -134,12 +136,13 @@ def _decimal_mark(
     doubtful = fits["point"] & texts.matches(".*[.,].*")
     if not doubtful.any():
         return "point"
-    shown = _marks_shown(table)
+    shown = set() if table.typed else _marks_shown(table)
     if len(shown) == 1:
         return shown.pop()
     # Thousands would stand among plain hundreds, or in a file from a decimal-comma country.
     pointed = not texts.matches(".*,.*").any()
-    if pointed and not shown and table.separator != ";" and not texts.matches(r"-?\d{3}").any():
+    suspect = shown or table.separator == ";" or texts.matches(r"-?\d{3}").any()
+    if pointed and (table.typed or no_commas or not suspect):
         return "point"
     cell, location = cells.first(column, doubtful)
     raise InputError(

@@ -38,10 +38,8 @@ def read_parquet(path: Path, content: bytes) -> Table:
         return Cells(path, texts, np.arange(1, table.num_rows + 1, dtype=np.int32))
 
     units = [field.type.unit if pa.types.is_duration(field.type) else "" for field in fields]
-    worded = any(field.type in (pa.string(), pa.large_string()) for field in fields)
-    fractional = any(pa.types.is_floating(field.type) for field in fields)
-    decimal = "point" if fractional or not worded else None
-    return Table("Parquet", names, sample, read, [units], decimal=decimal)
+    typed = any(pa.types.is_floating(f.type) or pa.types.is_decimal(f.type) for f in fields)
+    return Table("Parquet", names, sample, read, [units], typed=typed)
 
 
 def _as_text(column: Any) -> Any:

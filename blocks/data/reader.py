@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from blocks.data import limits
 from blocks.data.dates import AmbiguousDates
@@ -123,7 +124,7 @@ def _require_values(record: Record, column: str) -> None:
         )
 
 
-def _spacing(times: np.ndarray, given: float | None) -> Spacing:
+def _spacing(times: NDArray[np.float64], given: float | None) -> Spacing:
     spacing = find_spacing(times)
     if given is None:
         return spacing

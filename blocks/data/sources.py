@@ -21,6 +21,7 @@ _BROKEN_ARCHIVE = (
     OSError,
     EOFError,
     ValueError,
+    LookupError,
     RuntimeError,
     zlib.error,
     lzma.LZMAError,

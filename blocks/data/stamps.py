@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blocks.data import dates
-from blocks.data.spelling import RARE_STAMPS, STAMP
+from blocks.data.spelling import DIGITS_CLOCK, RARE_STAMPS, STAMP
 from blocks.data.table import Cells, Table
 from blocks.data.texts import Texts
 
@@ -28,6 +28,7 @@ _FIELD_RANGES = {
     "month": (1, 12),
     "day": (1, 31),
     "day of year": (1, 366),
+    "spreadsheet day": dates.SPREADSHEET_DAYS,
     "hour": (0, 24),
     "minute": (0, 60),
     "second": (0, 60),
@@ -50,6 +51,8 @@ class Stamps:
 def parse_stamps(table: Table, cells: Cells, column: int, date_order: str | None) -> Stamps:
     """A column of dates, of times of day, or of both."""
     texts = cells.columns[column]
+    if re.search(r"(?i)(?<![:h])\b(mm?|min):s", " ".join(table.headings(column))):
+        texts = texts.rewritten(r"^(\d\d?:\d\d(?:[.,]\d+)?)$", r"0:\1")
     if (iso := texts.iso_nanoseconds()) is not None:
         days, clock = np.divmod(iso, DAY)
         years = dates.calendar_fields(np.array([days.min(), days.max()]))[0]
@@ -76,6 +79,14 @@ def parse_stamps(table: Table, cells: Cells, column: int, date_order: str | None
         cells, column, parts["date"], date_order, table.headings(column)
     )
     return Stamps(days, clock, offsets, order)
+
+
+def parse_digits(cells: Cells, column: int) -> Stamps:
+    """Times of day written 1330 or 13.30."""
+    texts = cells.columns[column]
+    cells.refuse(column, ~texts.matches(DIGITS_CLOCK), "is not a time of day", "Mend the row.")
+    hour, minute = np.divmod(texts.replaced(".", "").integers(), 100)
+    return Stamps(None, hour * HOUR + minute * MINUTE)
 
 
 def from_fields(
@@ -107,6 +118,8 @@ def from_fields(
         overrun = dates.calendar_fields(days)[2] != whole["day"]
         cells.refuse(columns["day"], overrun, "is no day of that month", "Mend the row.")
         return Stamps(days, clock)
+    if "spreadsheet day" in whole:
+        return Stamps(whole["spreadsheet day"] - dates.SPREADSHEET_DAYS[0], clock)
     if "day of year" in whole:
         return Stamps(dates.calendar_days(whole["year"], ones, whole["day of year"]), clock)
     return Stamps(None, clock)

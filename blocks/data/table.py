@@ -12,6 +12,9 @@ from blocks.data.spelling import quoted
 from blocks.data.texts import Texts
 from blocks.errors import InputError, Location
 
+ANY_COLUMN = "*"
+"""In a legend, in place of a name."""
+
 
 class Row(NamedTuple):
     line: int
@@ -61,8 +64,8 @@ class Table:
     """Units that a preamble or footer gives, by column name."""
     markers: Mapping[str, float] = field(default_factory=dict)
     """What the format writes for a missing value, by column name."""
-    decimal: str | None = None
-    """The decimal mark, where the container fixes it."""
+    typed: bool = False
+    """Whether the file stores numbers as numbers, so that a point in one is a decimal point."""
     separator: str = ""
     header_line: int | None = None
     warnings: list[str] = field(default_factory=list)

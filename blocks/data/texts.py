@@ -59,7 +59,7 @@ class Texts:
         """Whether each cell fits as a whole, in any case."""
         return _flags(pc.match_substring_regex(self._array, f"(?i)^(?:{pattern})$"))
 
-    def without(self, text: str, replacement: str = "") -> "Texts":
+    def replaced(self, text: str, replacement: str) -> "Texts":
         return Texts(pc.replace_substring(self._array, text, replacement).chunks)
 
     def rewritten(self, pattern: str, replacement: str) -> "Texts":

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from blocks.data import headings
 from blocks.data.columns import find_column
+from blocks.data.dates import SPREADSHEET_DAYS
 from blocks.data.request import Request
-from blocks.data.spelling import PACKED_STAMPS, Kind, kind_of, stamp_parts
+from blocks.data.spelling import DIGITS_CLOCK, PACKED_STAMPS, Kind, kind_of, stamp_parts
 from blocks.data.table import Table
 from blocks.errors import InputError, Location
 
@@ -28,7 +29,7 @@ _FIELDS = {name: field for field, names in _FIELD_NAMES.items() for name in name
 def find_time_columns(
     path: Path, table: Table, request: Request, value: int | None
 ) -> dict[str, int]:
-    """Columns by their role: `stamp`, `clock`, `count` or a calendar field. Empty if none."""
+    """Columns by their role: `stamp`, `clock`, `digits`, `count` or a calendar field."""
     if request.time == ("none",):
         roles = {}
     elif request.time:
@@ -57,6 +58,9 @@ def _given(table: Table, columns: Sequence[int]) -> dict[str, int]:
     if len(columns) == 1:
         return roles or {"count": columns[0]}
     by_name = _named_fields(table, rest)
+    if len(roles) == len(rest) == 1:
+        other_half = _clock_in_digits if "stamp" in roles else _spreadsheet_day
+        by_name = other_half(table, rest) or by_name
     fields = _CALENDAR[3:] if roles else _CALENDAR
     roles |= by_name if len(by_name) == len(rest) else dict(zip(fields, rest, strict=False))
     if len(roles) < len(columns) or not _is_complete(roles):
@@ -71,16 +75,18 @@ def _given(table: Table, columns: Sequence[int]) -> dict[str, int]:
 def _detected(table: Table, value: int | None, guess: bool) -> dict[str, int]:
     columns = range(len(table.names))
     roles = _stamps(table, columns, named=False)
-    fields = _named_fields(table, [column for column in columns if column != value])
+    others = [column for column in columns if column != value]
+    fields = _named_fields(table, others)
     if "stamp" in roles:
         if "clock" not in roles and _is_dates_only(table, roles["stamp"]):
-            roles |= {field: fields[field] for field in _CALENDAR[3:] if field in fields}
+            hours = {field: fields[field] for field in _CALENDAR[3:] if field in fields}
+            roles |= hours if "minute" in hours else _clock_in_digits(table, others) or hours
         return roles
     if "day" in fields:
         fields.pop("day of year", None)
     if "clock" in roles:
         days = {field: column for field, column in fields.items() if field not in _CALENDAR[3:]}
-        return roles | days if _is_complete(days) else roles
+        return roles | (days if _is_complete(days) else _spreadsheet_day(table, others))
     if len(fields) > 1 and _is_complete(fields):
         return fields
     counts = [c for c in columns if headings.is_time_name(table.names[c]) and table.examples(c)]
@@ -99,7 +105,9 @@ def _detected(table: Table, value: int | None, guess: bool) -> dict[str, int]:
 
 
 def _is_complete(roles: dict[str, int]) -> bool:
-    if "stamp" in roles or {"month", "day"} <= roles.keys():
+    if ("month" in roles) != ("day" in roles):
+        return False
+    if "stamp" in roles or "spreadsheet day" in roles or {"month", "day"} <= roles.keys():
         return True
     return {"year", "day of year"} <= roles.keys() or set(roles) in (
         {"hour", "minute"},
@@ -143,6 +151,27 @@ def _is_dates_only(table: Table, column: int) -> bool:
     parts = _stamp_examples(table, column, named=True)
     fields = ("hour", "minute", "second", "fraction")
     return not any(part[field].strip("0") for part in parts for field in fields)
+
+
+def _clock_in_digits(table: Table, columns: Sequence[int]) -> dict[str, int]:
+    """Beside a date: a time of day written 1330 or 13.30, unless it may count hours."""
+    for column in columns:
+        cells = table.examples(column)
+        fits = all(re.fullmatch(DIGITS_CLOCK, cell) for cell in cells)
+        hours = all(re.fullmatch(r"1?\d|2[0-4]|0\d|\d+\.[05]0", cell) for cell in cells)
+        if headings.is_time_name(table.names[column]) and fits and not hours:
+            return {"digits": column}
+    return {}
+
+
+def _spreadsheet_day(table: Table, columns: Sequence[int]) -> dict[str, int]:
+    """Beside a time of day: a date that lost its format."""
+    lowest, highest = SPREADSHEET_DAYS
+    for column in columns:
+        days = _numbers(table, column) if headings.is_time_name(table.names[column]) else []
+        if days and all(day.is_integer() and lowest <= day <= highest for day in days):
+            return {"spreadsheet day": column}
+    return {}
 
 
 def _named_fields(table: Table, columns: Sequence[int]) -> dict[str, int]:

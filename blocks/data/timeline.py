@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blocks.data import dates, headings
+from blocks.data.dates import SPREADSHEET_DAYS
 from blocks.data.numerals import parse_numbers
 from blocks.data.request import Request
-from blocks.data.stamps import DAY, SECOND, Stamps, from_fields, parse_stamps
+from blocks.data.stamps import DAY, SECOND, Stamps, from_fields, parse_digits, parse_stamps
 from blocks.data.table import Cells, Table
 from blocks.errors import InputError
 from blocks.units import parse_unit
@@ -21,7 +22,6 @@ UNDATED = -25567 * DAY
 
 _MOST_UNDATED_DAYS = 36_500
 _EPOCH_SECONDS = (3e8, 4.2e9)  # 1979 to 2103
-_SPREADSHEET_DAYS = (25569, 73050)  # 1970 to 2099
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def read_timeline(
         cells.refuse(
             column,
             cells.columns[column].is_empty(),
-            f"is all that {table.label(column)} holds in this row, so it has no time",
+            f"in {table.label(column)} is empty, so this row has no time",
             "Fill it in or remove the row, or name the right column with `time`.",
         )
     source = ", ".join(map(table.label, roles.values()))
@@ -108,7 +108,9 @@ def _stamps(table: Table, cells: Cells, roles: Mapping[str, int], request: Reque
     """Date and time of day, from however many columns."""
     written = [role for role in ("stamp", "clock") if role in roles]
     parts = [parse_stamps(table, cells, roles[role], request.date_order) for role in written]
-    if fields := {role: column for role, column in roles.items() if role not in written}:
+    if "digits" in roles:
+        parts.append(parse_digits(cells, roles["digits"]))
+    if fields := {role: c for role, c in roles.items() if role not in (*written, "digits")}:
         numbers = {
             field: parse_numbers(table, cells, column, request.decimal).values
             for field, column in fields.items()
@@ -144,7 +146,7 @@ def _counted(
         ):
             ticks = np.round(counts * round(scale * SECOND) / 1000).astype(np.int64) * 1000
             return Timeline(ticks, np.zeros_like(ticks), True, f"{label}, {name} since 1970"), []
-    if _SPREADSHEET_DAYS[0] < lowest and highest < _SPREADSHEET_DAYS[1]:
+    if SPREADSHEET_DAYS[0] < lowest and highest < SPREADSHEET_DAYS[1]:
         if unit == "d" or (not unit and "dat" in table.names[column].lower()):
             return Timeline(_serial_ticks(counts), None, True, f"{label}, spreadsheet days"), []
         if not unit and len(counts) > 1 and np.median(np.abs(np.diff(counts))) < 0.5:
@@ -163,7 +165,7 @@ def _counted(
 
 def _serial_ticks(days: NDArray[np.float64]) -> NDArray[np.int64]:
     """Days are saved with few decimals, so times that lie near whole seconds were whole."""
-    seconds = (days - _SPREADSHEET_DAYS[0]) * 86400
+    seconds = (days - SPREADSHEET_DAYS[0]) * 86400
     whole = np.round(seconds)
     if np.abs(seconds - whole).max() < 0.05:
         return whole.astype(np.int64) * SECOND

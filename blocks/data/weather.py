@@ -53,7 +53,7 @@ def read_epw(path: Path, text: bytes) -> Table:
         read,
         legend={name: unit for name, (unit, _) in _EPW_UNITS_AND_MARKERS.items()},
         markers={name: marker for name, (_, marker) in _EPW_UNITS_AND_MARKERS.items()},
-        decimal="point",
+        typed=True,
     )
 
 

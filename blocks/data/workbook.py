@@ -47,8 +47,9 @@ def read_workbook(path: Path, content: bytes, request: Request) -> Table:
         read,
         layout.subtitles,
         layout.legend(rows[end:]),
-        decimal="point" if typed else None,
+        typed=typed,
         header_line=layout.header_line,
+        warnings=layout.doubts(rows[end:]),
     )
 
 

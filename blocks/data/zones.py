@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from blocks.data.record import Record
-from blocks.data.stamps import HOUR
+from blocks.data.stamps import HOUR, MINUTE
 from blocks.data.timeline import Timeline
 from blocks.errors import InputError
 
@@ -49,10 +49,13 @@ def clock_change(timeline: Timeline, direction: int) -> int | None:
     if not timeline.dated or timeline.offsets is not None or len(timeline.ticks) < 2:
         return None
     intervals = np.diff(timeline.ticks)
-    usual = max(int(np.median(intervals[:10_000])), 0)
+    forward = intervals[:10_000][intervals[:10_000] > 0]
+    usual = int(np.median(forward)) if forward.size else MINUTE
     if usual > HOUR:
         return None
-    jumps = np.flatnonzero(np.abs(intervals - usual - direction * HOUR) <= usual // 2) + 1
+    rest = intervals - direction * HOUR
+    jumped = (rest > 0) & (rest <= 1.5 * usual) & ((intervals > 1.5 * usual) | (intervals <= 0))
+    jumps = np.flatnonzero(jumped) + 1
     for row in jumps[:1000].tolist():
         clock = timeline.clock_at(row)
         if clock.weekday() == 6 and clock.hour <= 4 and clock.month in (3, 4, 9, 10, 11):
