@@ -7,6 +7,7 @@ from blocks import (
     Flag,
     Input,
     InputError,
+    Integer,
     Output,
     Parameter,
     Sampled,
@@ -15,6 +16,7 @@ from blocks import (
 )
 from blocks.units import format_quantity
 from models.maths import Signal, where
+from models.smoothing import butterworth_dampings
 
 
 class _Filter(Block):
@@ -63,22 +65,58 @@ class SecondOrderLowPass(_Filter):
         self.check_forward_euler(longest, "natural_frequency")
 
     def equations(self, engine: Engine) -> None:
-        w = self.natural_frequency
-        self.y, slope = engine.state(self.rest), engine.state(name="slope")
-        engine.derivative(self.y, slope)
-        engine.derivative(slope, w * w * (self.u - self.y) - 2 * self.damping * w * slope)
+        self.y = _second_order(engine, self.u, self.rest, self.natural_frequency, self.damping)
+
+
+class Butterworth(_Filter):
+    """A maximally flat low-pass filter of any order. Forward Euler if sampled.
+
+    Its group delay at 0 Hz is 1 / (cutoff sin(pi / (2 order))).
+    """
+
+    cutoff = Parameter("rad/s", "Where the gain is 1 / sqrt(2)", above=0)
+    order = Integer("The number of poles", default=2, at_least=1, at_most=20)
+
+    def prepare(self, setup: Setup) -> None:
+        self.dampings = butterworth_dampings(self.order)
+        self.check_forward_euler(2 * min(self.dampings, default=1.0) / self.cutoff, "cutoff")
+
+    def equations(self, engine: Engine) -> None:
+        self.y = self.u
+        if self.order % 2:
+            self.y = engine.state(self.rest)
+            engine.derivative(self.y, self.cutoff * (self.u - self.y))
+        for damping in self.dampings:
+            self.y = _second_order(engine, self.y, self.rest, self.cutoff, damping)
+
+
+def _second_order(engine: Engine, u: Signal, rest: Signal, w: float, damping: float) -> Signal:
+    y, slope = engine.state(rest), engine.state(name="slope")
+    engine.derivative(y, slope)
+    engine.derivative(slope, w * w * (u - y) - 2 * damping * w * slope)
+    return y
 
 
 class MovingAverage(Sampled, _Filter):
     """The mean of the last `window`, the present sample included (Martins eq. 1)."""
 
-    window = Parameter("s", "Rounded to whole periods", above=0)
+    window = Parameter("s", "Rounded to whole periods", default=600.0, above=0)
+    offset_losses = Flag("Subtract the mean of `loss` over the window (Marcos 4.2)", default=False)
+    loss = Input("W", "What the store loses; only for `offset_losses`", optional=True)
 
     def prepare(self, setup: Setup) -> None:
         self.samples = setup.nearest_samples(self.window, "window")
 
     def equations(self, engine: Engine) -> None:
-        self.y = moving_sum(engine, self.u, self.samples, self.rest) / self.samples
+        net = self.u
+        if self.offset_losses:
+            engine.require(
+                self.loss is not None,
+                "offset_losses needs the store's losses\nWire them to the input 'loss'.",
+            )
+            # The present loss depends on the present output, so the one before stands in.
+            net = self.u - engine.delay(0.0 if self.loss is None else self.loss, 1, 0.0)
+        self.y = moving_sum(engine, net, self.samples, self.rest) / self.samples
 
 
 def moving_sum(engine: Engine, u: Signal, samples: int, rest: Signal) -> Signal:

@@ -1,0 +1,60 @@
+"""Ramp control"""
+
+from blocks import Engine, Flag, Input, Output, Parameter, Sampled, Setup, optional
+from blocks.metrics._limits import RampLimit, required_rating
+from models.maths import Signal, maximum
+from models.smoothing import held_feed_in, limited_feed_in
+
+
+class _Limiter(Sampled):
+    rated = optional(Parameter("W", "The power that percentages refer to", above=0))
+    limit = RampLimit("The steepest ramp allowed")
+
+    u = Input("W", "The PV power")
+    energy = Input("J", "Gained by the store since time 0; unwired, an ideal store", optional=True)
+    y = Output("W", "The power wanted at the grid")
+
+    def prepare(self, setup: Setup) -> None:
+        is_absolute = self.given_units.get("limit") == "W/s"
+        self.rate = self.limit * (1.0 if is_absolute else required_rating(self.rated, "limit"))
+        self.samples = 1
+
+    def equations(self, engine: Engine) -> None:
+        earlier = engine.delay_line(self.samples, maximum(self.u, 0))
+        ideal = engine.state(name="ideal_store")
+        wanted = self.wanted(engine, ideal if self.energy is None else self.energy, earlier)
+        self.y = limited_feed_in(wanted, earlier, self.rate * self.samples * engine.period)
+        engine.update(earlier, self.y)
+        engine.derivative(ideal, self.u - self.y)
+
+    def wanted(self, engine: Engine, energy: Signal, earlier: Signal) -> Signal:
+        """The feed-in before the limit applies."""
+        raise NotImplementedError
+
+
+class _ChargeControlled(_Limiter):
+    gain = Parameter("1/h", "K, of the charge control", default=6 / 3600, at_least=0)
+    reference = Parameter("Wh", "The energy to return to, from that at time 0", default=0.0)
+
+    def wanted(self, engine: Engine, energy: Signal, earlier: Signal) -> Signal:
+        return self.u + self.gain * (energy - self.reference)
+
+
+class RampControl(_ChargeControlled):
+    """u + gain (energy - reference), within the limit from sample to sample (Marcos 4.1)."""
+
+    hold = Flag("Stay level once a falling y has met u (Schnabel 4)", default=False)
+
+    def wanted(self, engine: Engine, energy: Signal, earlier: Signal) -> Signal:
+        wanted = super().wanted(engine, energy, earlier)
+        return held_feed_in(wanted, self.u, earlier) if self.hold else wanted
+
+
+class StepControl(_ChargeControlled):
+    """Like RampControl, but the limit holds only between the ends of a window (Marcos 4.3)."""
+
+    window = Parameter("s", "The grid code's; rounded to whole periods", default=60.0, above=0)
+
+    def prepare(self, setup: Setup) -> None:
+        super().prepare(setup)
+        self.samples = setup.nearest_samples(self.window, "window")
