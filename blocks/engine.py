@@ -90,10 +90,10 @@ class Engine:
             return self.state(initial, name="delayed")
         index = self.state(name="index")
         self.update(index, where(index >= samples - 1, 0, index + 1))
-        line = DelayLine(self._block, np.zeros(samples), index, self._steps)
+        ring, first = np.zeros(samples), self.state(initial, name="first")
+        recalled = self._equations.primitive("recall", index, table=ring)
+        line = DelayLine(self._block, ring, index, self._steps, [recalled, first])
         self._equations.delay_lines.append(line)
-        recalled = self._equations.primitive("recall", index, table=line.ring)
-        first = self.state(initial, name="first")
         return self._handle(where(self.count >= samples * self._steps, recalled, first), line)
 
     def delay(self, signal: Signal, samples: int, initial: Signal | None = None) -> Signal:
@@ -150,7 +150,7 @@ class Engine:
         return w + w / (1 + w) * self._equations.variation(casadi.SX(z))
 
     def corrected(self, signal: Signal, value: Signal) -> Signal:
-        """`value`, with the slopes of `signal`: for a correction that only undoes rounding."""
+        """`value`, with the slopes of `signal`: for a correction that linearizing is to ignore."""
         return self._equations.primitive("frozen", value) + self._equations.variation(signal)
 
     def check(self, condition: Signal, message: str) -> None:

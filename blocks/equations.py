@@ -57,6 +57,8 @@ class DelayLine:
     ring: NDArray[np.float64]
     index: Signal
     period: int
+    outputs: list[Signal]
+    """The symbols that stand for what leaves it: from the ring, or its initial value."""
     value: Signal | None = None
 
 

@@ -12,6 +12,7 @@ from graph import Diagram, load
 from graph.loading import Source
 from solvers.engine.diagnosis import diagnose
 from solvers.engine.simulation import Simulation
+from solvers.engine.stability import step_warning
 from solvers.engine.tracing import trace
 from solvers.result import Result, Trace
 
@@ -59,6 +60,7 @@ def run(diagram: Diagram, *, progress: Progress | None = None, load_seconds: flo
     started = time.perf_counter()
     with closing(Simulation(trace(diagram))) as simulation:
         simulation.compile()
+        too_long = step_warning(simulation)
         compiled = time.perf_counter()
         with _deferred_interrupt() as interrupt:
 
@@ -78,6 +80,7 @@ def run(diagram: Diagram, *, progress: Progress | None = None, load_seconds: flo
     if not is_sound:
         result.stopped = diagnose(simulation)
         raise RunError(result.stopped, result)
+    result.warnings += [too_long] if too_long else []
     if interrupt.is_set():
         result.stopped = f"interrupted at t = {result.steps * diagram.step:.12g} s"
         raise Interrupted(result)

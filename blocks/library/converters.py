@@ -50,12 +50,13 @@ class BidirectionalConverter(_WithInductor):
     v_in = Input("V", "The battery's")
     v_out = Input("V", "The bus's")
     duty = Input("", "Of the lower switch, 0 to 1")
+    start = Input("A", "The current at time 0", default=0.0)
     i = Output("A", "In the inductor and the battery")
     i_out = Output("A")
     loss = Output("W")
 
     def equations(self, engine: Engine) -> None:
-        self.i = engine.state(name="i")
+        self.i = engine.state(self.start, name="i")
         self.drive(engine, self.i, self.v_in - (1 - self.duty) * self.v_out)
         self.i_out = (1 - self.duty) * self.i
         self.loss = self.resistance * self.i**2

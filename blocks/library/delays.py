@@ -53,4 +53,4 @@ class TransportDelay(Block):
         older = engine.delay(middle, 1, self.initial)
         value = middle + ahead * where(ahead < 0, middle - older, newer - middle)
         has_arrived = engine.count >= math.ceil(self.lag) * round(engine.period / engine.step)
-        self.y = where(has_arrived, value, self.initial)
+        self.y = engine.corrected(value, where(has_arrived, value, self.initial))

@@ -28,7 +28,7 @@ connections:
   - soc -> limits.soc
   - v_battery -> limits.v, duty.v_in, converter.v_in
   - v_dc -> duty.v_out, converter.v_out
-  - limits -> current_error.u1
+  - limits -> current_error.u1, converter.start
   - converter.i -> current_error.u2, i_battery
   - current_error -> current_loop -> duty -> converter.duty
   - converter.i_out -> i_dc

@@ -1,9 +1,8 @@
 """Integration methods as Butcher tables."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
-
-import numpy as np
 
 _HALF, _THIRD, _SIXTH = Fraction(1, 2), Fraction(1, 3), Fraction(1, 6)
 
@@ -24,12 +23,12 @@ class Method:
 
     def growth(self, z: complex) -> float:
         """By what factor one step multiplies the mode exp(z t / step)."""
-        size = len(self.weights)
-        table = np.zeros((size, size))
-        for index, row in enumerate(self.stages, start=1):
-            table[index, : len(row)] = row
-        slopes = np.linalg.solve(np.eye(size) - z * table, np.ones(size))
-        return float(abs(1 + z * np.array(self.weights, dtype=float) @ slopes))
+        values: list[complex] = [1]
+        for row in (*self.stages, self.weights):
+            earlier = sum(float(a) * value for a, value in zip(row, values, strict=False))
+            own = float(row[-1]) if len(row) > len(values) else 0
+            values.append((1 + z * earlier) / (1 - z * own))
+        return math.hypot(values[-1].real, values[-1].imag)
 
 
 METHODS = {

@@ -1,7 +1,7 @@
 """A system at time 0, at an instant, and at the stages of the step that follows it."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 
 from blocks.equations import State
@@ -29,9 +29,7 @@ class Stages:
             zip(system.tears, translator([tear.definition for tear in system.tears]), strict=True)
         )
         self._guesses = {tear: self.nodes.slot() for tear in system.tears}
-        hits = {leaf: self.nodes.hit(period) for period, leaf in translator.hits.items()}
-        given = Substitution(self.nodes, hits | {translator.fraction: self.nodes.zero})
-        self.instant = Solution(translator, given, self._loops(given, self._guesses))
+        self.instant = self.instant_with(self.nodes.hit)
         """Maps a node to its value at the instant that begins the step."""
         self.all = [self.instant]
         """The same for every stage of the method, once `next_state` has run."""
@@ -39,6 +37,13 @@ class Stages:
     def at(self, expressions: list[Signal]) -> list[Node]:
         """Expressions at the instant."""
         return list(map(self.instant, self.translator(expressions)))
+
+    def instant_with(self, hit: Callable[[int], Node]) -> Solution:
+        """An instant at which `hit` says of each period whether its blocks act."""
+        translator = self.translator
+        known = {leaf: hit(period) for period, leaf in translator.hits.items()}
+        given = Substitution(self.nodes, known | {translator.fraction: self.nodes.zero})
+        return Solution(translator, given, self._loops(given, self._guesses))
 
     def just_after(self) -> Solution:
         """Maps a node to its value once the instant is over and sampled outputs are held."""

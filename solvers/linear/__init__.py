@@ -1,0 +1,1 @@
+"""Linear models of a diagram at an operating point."""
