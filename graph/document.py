@@ -64,10 +64,6 @@ class Node:
 
     def unknown_key(self, key: str, valid: list[str]) -> InputError:
         """The error for having been given under a key that does not exist."""
-        if self.value is None and re.match(r"\d", key):
-            return self.error(
-                f"',{key}' looks like a decimal comma", "Write numbers with a point, as in 1.5."
-            )
         if ":" in key or "=" in key:
             return self.error(f"unknown key '{key}'", "Write 'key: value', with the space.")
         return self.error(f"unknown key '{key}'", suggestion(key, valid))
@@ -157,6 +153,11 @@ def _too_deep(location: Location) -> InputError:
     )
 
 
+def _ends_in_digit(entries: dict[str, Node]) -> bool:
+    last = next(reversed(entries.values())).value if entries else None
+    return isinstance(last, str) and last[-1:].isdigit()
+
+
 class _Parser:
     """Builds nodes from YAML events, which lets it stop at a limit before harm is done."""
 
@@ -208,6 +209,8 @@ class _Parser:
             return InputError(
                 "a control character is in the text", "Save the diagram as UTF-8.", self._at(line)
             )
+        if "nesting depth" in str(error.problem):
+            return _too_deep(self._at(error.problem_mark.line + 1))
         line, context = error.problem_mark.line + 1, error.context or ""
         remedy = "Check the indentation, and quote text that holds ': ' or starts with a symbol."
         if "flow" in context and error.context_mark:
@@ -261,7 +264,12 @@ class _Parser:
             if not isinstance(name, str):
                 raise key.error("a key must be a plain name", "Remove the brackets around it.")
             node = replace(self._node(next(self.events), depth), location=key.location)
-            if name == "<<":
+            if node.value is None and name[:1].isdigit() and _ends_in_digit(entries):
+                # Inside braces, the comma of 1,5 starts a new entry. Mended, the value gets its
+                # own error.
+                previous, whole = entries.popitem()
+                entries[previous] = replace(whole, value=f"{whole.value},{name}")
+            elif name == "<<":
                 for source in node.value if isinstance(node.value, list) else [node]:
                     merged = source.mapping("what '<<' merges") | merged
             elif name in entries:

@@ -27,7 +27,7 @@ class Scope:
     def __init__(self, defaults: Mapping[str, Node], overrides: Mapping[str, "Given"]) -> None:
         self.defaults = {name: Given(node, self) for name, node in defaults.items()}
         self.values = self.defaults | dict(overrides)
-        self._quantities: dict[str, Quantity] = {}
+        self._quantities: dict[tuple[str, str], Quantity] = {}
         self._open: list[str] = []
 
     def __getitem__(self, name: str) -> "Given":
@@ -36,16 +36,20 @@ class Scope:
             raise InputError(f"there is no parameter '{name}'", remedy)
         return self.values[name]
 
-    def quantity(self, name: str) -> Quantity:
+    def quantity(self, name: str, unit: str = ANY) -> Quantity:
         """A parameter's number. A bare one that replaces a quantity is that quantity in SI."""
-        if name not in self._quantities:
+        if (name, unit) not in self._quantities:
             with self.following(name):
-                quantity = self[name].quantity()
+                if self[name].is_null():
+                    raise InputError(
+                        f"'{name}' has no value", f"Give one, as with --set {name}=VALUE."
+                    )
+                quantity = self[name].quantity(unit)
                 if quantity.bare and self[name] is not self.defaults[name]:
                     default = self.defaults[name].quantity_if_any()
                     quantity = replace(default, value=quantity.value) if default else quantity
-            self._quantities[name] = quantity
-        return self._quantities[name]
+            self._quantities[name, unit] = quantity
+        return self._quantities[name, unit]
 
     @contextmanager
     def following(self, name: str) -> Iterator[None]:
@@ -127,14 +131,13 @@ class Given:
 
     def quantity(self, unit: str = ANY) -> Quantity:
         """The number. The `unit` that is wanted settles how to read a fraction such as `1/4 h`."""
-        source = self.resolved()
-        value = source.node.value
-        with source.blamed():
-            if isinstance(value, str) and (fraction := _FRACTION.fullmatch(value)):
-                return source._fraction(fraction, unit)
-            if isinstance(value, float | str):
-                return arithmetic.evaluate(source.text(), source.scope.quantity)
-        raise self._not_single(source.node)
+        text = self.text()
+        with self.blamed():
+            if name := self._reference():
+                return self.scope.quantity(name, unit)
+            if fraction := _FRACTION.fullmatch(text):
+                return self._fraction(fraction, unit)
+            return arithmetic.evaluate(text, self.scope.quantity)
 
     def quantity_if_any(self) -> Quantity | None:
         """The number, if the text plainly is one."""
