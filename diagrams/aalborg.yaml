@@ -10,9 +10,9 @@ name: Aalborg plant
 parameters:
   data: data/cloudy_hour.csv      # synthetic
   column: irradiance
-  method: lpf                     # see parts/smoother.yaml
+  method: lpf                     # any in parts/smoother.yaml that needs no forecast
   time_constant: 370 s            # lpf
-  window: null                    # ma, ema
+  window: null                    # ma: 600 s; ema: 20 min; step: 60 s
   alpha: 0.05                     # ema
   natural_frequency: 1/195 rad/s  # lpf2
   rated: 900 W
@@ -30,15 +30,9 @@ blocks:
   grid: {type: Grid, voltage: 400 V, frequency: 50 Hz}
   battery: {type: Battery, initial_soc: 50 %}
   charger: {type: parts/battery_stage.yaml, soc_min: 10 %, soc_max: 90 %, period: $control_period}
-  smoother:
-    type: parts/smoother.yaml
-    method: $method
-    time_constant: $time_constant
-    window: $window
-    alpha: $alpha
-    natural_frequency: $natural_frequency
-    rated: $rated
-    limit: $limit
+  smoother: {type: parts/smoother.yaml, method: $method, rated: $rated, limit: $limit,
+             time_constant: $time_constant, window: $window, alpha: $alpha,
+             natural_frequency: $natural_frequency}
   shortfall: {type: Sum, signs: "+-"}
   losses: {type: Sum, signs: "+++"}
 
@@ -50,9 +44,10 @@ connections:
   - boost.i_dc -> bus.i_source
   - bus.v -> boost.v_dc, charger.v_dc, inverter.v_dc
   # The battery makes up what PV lacks of the smoothed power
-  - pv.p -> smoother, shortfall.u2, inverter.p_start
-  - smoother -> shortfall.u1
+  - pv.p -> smoother, shortfall.u2
+  - smoother -> shortfall.u1, inverter.p_start
   - shortfall -> charger.power
+  - battery.energy -> smoother.energy
   - battery.v -> charger.v_battery
   - battery.soc -> charger.soc
   - charger.i_battery -> battery.i

@@ -5,9 +5,9 @@ name: Aalborg plant, fast loops settled
 parameters:
   data: data/cloudy_day.csv       # synthetic
   column: irradiance
-  method: lpf                     # see parts/smoother.yaml
+  method: lpf                     # any in parts/smoother.yaml that needs no forecast
   time_constant: 370 s            # lpf
-  window: null                    # ma, ema
+  window: null                    # ma: 600 s; ema: 20 min; step: 60 s
   alpha: 0.05                     # ema
   natural_frequency: 1/195 rad/s  # lpf2
   rated: 900 W
@@ -20,15 +20,9 @@ blocks:
   pv: {type: PVArray, module: BP MSX120, series: 8}
   battery: {type: Battery, initial_soc: 50 %}
   charger: {type: ChargeController, soc_min: 10 %, soc_max: 90 %, current_limit: 10 A}
-  smoother:
-    type: parts/smoother.yaml
-    method: $method
-    time_constant: $time_constant
-    window: $window
-    alpha: $alpha
-    natural_frequency: $natural_frequency
-    rated: $rated
-    limit: $limit
+  smoother: {type: parts/smoother.yaml, method: $method, rated: $rated, limit: $limit,
+             time_constant: $time_constant, window: $window, alpha: $alpha,
+             natural_frequency: $natural_frequency}
   shortfall: {type: Sum, signs: "+-"}
   bus: {type: Expression, expression: p_pv + p_battery - 0.1 ohm * (i_pv**2 + i_battery**2)}
   grid: {type: Expression, expression: u - 0.2 ohm * (u / 400 V)**2}
@@ -40,6 +34,7 @@ connections:
   - pv.i -> bus.i_pv
   - smoother -> shortfall.u1
   - shortfall -> charger.power
+  - battery.energy -> smoother.energy
   - battery.v -> charger.v
   - battery.soc -> charger.soc
   - charger -> battery.i, bus.i_battery
