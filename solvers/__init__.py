@@ -1,5 +1,7 @@
 """Sunblock: a compiled block-diagram simulator for PV plants with batteries."""
 
+from typing import TYPE_CHECKING, Any
+
 import solvers._siblings  # noqa: F401
 
 # isort: split
@@ -8,6 +10,9 @@ from solvers.linear.linearizing import linearize
 from solvers.result import Result
 from solvers.running import RunError, simulate
 from solvers.version import VERSION
+
+if TYPE_CHECKING:
+    from solvers.studies.running import run_study
 
 __version__ = VERSION
 
@@ -18,5 +23,14 @@ __all__ = [
     "__version__",
     "linearize",
     "load_blocks",
+    "run_study",
     "simulate",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "run_study":  # late: a plain run should not pay for studies
+        from solvers.studies.running import run_study
+
+        return run_study
+    raise AttributeError(f"module 'solvers' has no attribute '{name}'")

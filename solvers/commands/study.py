@@ -1,0 +1,129 @@
+"""Running or checking a study. `run` and `check` hand such a file on to here."""
+
+import argparse
+import sys
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from blocks.errors import InputError
+from graph.problems import Problems
+from solvers.commands import options as common
+from solvers.output import terminal
+from solvers.output.summary import read_summary
+from solvers.studies.drawing import Sheet
+from solvers.studies.planning import Plan, make_plan, report_refused
+from solvers.studies.running import Observer, Progress, conduct
+from solvers.studies.table import Table
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+_MOST_ROWS = 40
+_ONLY_FOR_DIAGRAMS = ("probe", "export", "half_step")
+
+
+class _Terminal(Observer):
+    def tell(self, news: str) -> None:
+        print(news, file=sys.stderr, flush=True)
+
+    def measuring(self) -> AbstractContextManager[Progress]:
+        return terminal.progress_bar("Cases")
+
+    def drawing(self) -> AbstractContextManager[Progress]:
+        return terminal.progress_bar("Curves for the plots")
+
+    def measured(self, table: Table) -> None:
+        terminal.warn(table.warnings())
+        header, rows = table.text()
+        terminal.print_table(list(map(_stacked, header)), rows[:_MOST_ROWS])
+        if len(rows) > _MOST_ROWS:
+            print(f"These are the first {_MOST_ROWS} of {len(rows):,} cases; cases.csv has all.")
+        for note in table.notes():
+            print(note)
+        sys.stdout.flush()
+        for error in table.errors():
+            self.tell(f"error: {error}")
+
+
+def execute(options: argparse.Namespace) -> int:
+    """Gives 1 if a case failed."""
+    for name in _ONLY_FOR_DIAGRAMS:
+        if getattr(options, name):
+            raise InputError(
+                f"--{name.replace('_', '-')} is for a diagram, and {options.file} is a study",
+                "Leave it out, or run the study's diagram.",
+            )
+    if options.show and options.no_plots:
+        raise InputError("--show and --no-plots are both given", "Keep one.")
+    plan = _plan(options)
+    if plan.refused:
+        first = str(next(iter(plan.refused.values())))
+        counts = f"{len(plan.refused):,} of {len(plan.study.cases):,}"
+        terminal.warn([f"{counts} cases will not run. The first: {first}"])
+    results = conduct(
+        plan,
+        _Terminal(),
+        jobs=options.jobs,
+        scheduler=options.scheduler,
+        folder=_folder(options),
+        draw=not options.no_plots,
+        fresh=options.fresh,
+    )
+    terminal.list_files(results.written, "Results")
+    if options.show and results.sheets:
+        from solvers.output.figures import show_window
+
+        show_window(lambda: _windows(plan, results.sheets))
+    return 1 if results.table.failed else 0
+
+
+def check(options: argparse.Namespace) -> int:
+    """Here a case that does not load is an error, not a row."""
+    plan, problems = _plan(options), Problems()
+    report_refused(plan.refused, problems)
+    problems.raise_any()
+    for series in plan.data:
+        terminal.print_pairs(series.description)
+        print()
+    cases = plan.study.cases
+    tuned = dict.fromkeys(f"{c.name} ({c.tuning.parameter})" for c in cases if c.tuning)
+    terminal.print_pairs(
+        {
+            "study": plan.study.name,
+            "diagram": plan.example.name,
+            "cases": f"{len(cases):,}: {', '.join(dict.fromkeys(case.name for case in cases))}",
+            "swept": ", ".join(plan.study.swept) or "nothing",
+            "tuned": ", ".join(tuned) or "nothing",
+            "metrics": ", ".join(plan.metrics) or "none",
+        }
+    )
+    terminal.warn(plan.example.warnings)
+    print(f"{options.file}: no errors")
+    return 0
+
+
+def _stacked(title: str) -> str:
+    """A column's title over several lines, so that more columns fit the screen."""
+    return (title.replace(".", ".\n") if sys.stdout.isatty() else title).replace(" (", "\n(")
+
+
+def _plan(options: argparse.Namespace) -> Plan:
+    plan = make_plan(options.file, common.parameters(options), options.blocks)
+    terminal.warn(plan.study.warnings)
+    return plan
+
+
+def _folder(options: argparse.Namespace) -> Path:
+    """A study often has its diagram's name, and must not take that diagram's results away."""
+    folder = common.output_folder(options)
+    if options.out is None and "tables" in read_summary(folder):
+        return folder.with_name(f"{folder.name}_study")
+    return folder
+
+
+def _windows(plan: Plan, sheets: list[Sheet]) -> "matplotlib.figure.Figure":
+    from solvers.output.figures import plot_charts
+
+    figures = [plot_charts(s.charts, s.title, plan.start, in_pyplot=True) for s in sheets]
+    return figures[0]

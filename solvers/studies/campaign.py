@@ -1,0 +1,110 @@
+"""Getting every case of a plan measured, and each distinct optimum once."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+from blocks.metrics.metric import Figure
+from graph.document import Node
+from solvers.studies.journal import Journal
+from solvers.studies.measuring import Outcome, measure_case
+from solvers.studies.planning import Plan
+from solvers.studies.pools import Job, Pool, work_off
+from solvers.studies.study import MULTIPLE, OPTIMUM, Case
+from solvers.studies.worker import Failure
+
+
+class Campaign:
+    """The outcomes so far, and the jobs that are left."""
+
+    def __init__(self, plan: Plan, journal: Journal | None) -> None:
+        self._plan, self._journal = plan, journal
+        self._done = journal.read() if journal else {}
+        """Cases by their number, and optima by their identity."""
+        self.resumed = self.finished()
+        self._done |= {str(n): Outcome(error=str(error)) for n, error in plan.refused.items()}
+        self._optima: set[str] = set()
+        self._urgent: deque[Job] = deque()
+
+    def finished(self) -> int:
+        """How many cases have their figures."""
+        outcomes = (self._done.get(str(number)) for number in range(len(self._plan.study.cases)))
+        return sum(1 for outcome in outcomes if outcome and not outcome.error)
+
+    def carry_out(self, pool: Pool, progress: Callable[[float, float], None]) -> None:
+        cases = len(self._plan.study.cases)
+
+        def report() -> None:
+            progress(len(self._done), cases + len(self._optima))
+
+        for number in range(cases):
+            self._ask_for_optimum(number)
+        work_off(pool, self._jobs(), self._urgent, report)
+
+    def outcomes(self) -> list[Outcome | None]:
+        """Each case's, with its optimum. None until both have finished."""
+        outcomes = (self._done.get(str(number)) for number in range(len(self._plan.study.cases)))
+        return [outcome and self._with_optimum(outcome) for outcome in outcomes]
+
+    def _jobs(self) -> Iterator[Job]:
+        plan, has_optimum = self._plan, self._plan.study.compared is not None
+        for number, case in enumerate(plan.study.cases):
+            if str(number) not in self._done:
+                work = partial(
+                    measure_case,
+                    plan.bench,
+                    case.parameters,
+                    case.tuning,
+                    plan.metrics,
+                    has_optimum,
+                )
+                yield Job(work, plan.parcels(number), partial(self._case_done, number))
+
+    def _case_done(self, number: int, result: Outcome | Failure) -> None:
+        self._keep(str(number), result)
+        self._ask_for_optimum(number)
+
+    def _ask_for_optimum(self, number: int) -> None:
+        plan, outcome = self._plan, self._done.get(str(number))
+        if outcome is None or outcome.optimum is None or outcome.optimum in self._optima:
+            return
+        self._optima.add(outcome.optimum)
+        if outcome.optimum not in self._done:
+            parameters = final_parameters(plan.study.cases[number], outcome)
+            work = partial(measure_case, plan.bench, parameters, None, (OPTIMUM,), False)
+            on_done = partial(self._keep, outcome.optimum)
+            self._urgent.append(Job(work, plan.parcels(number), on_done))
+
+    def _keep(self, key: str, result: Outcome | Failure) -> None:
+        if isinstance(result, Failure):  # not in the journal: it gets another try
+            self._done[key] = Outcome(error=result.message)
+            return
+        if self._journal:
+            self._journal.add(key, result)
+        self._done[key] = result
+
+    def _with_optimum(self, outcome: Outcome) -> Outcome | None:
+        if outcome.optimum is None:
+            return outcome
+        optimum = self._done.get(outcome.optimum)
+        if optimum is None:
+            return None
+        figures, warnings = outcome.figures | optimum.figures, outcome.warnings + optimum.warnings
+        least, used = (
+            figures.get(f"{OPTIMUM}.capacity"),
+            figures.get(self._plan.study.compared or ""),
+        )
+        if least and used:
+            multiple = used.value / least.value if least.value else float("nan")
+            figures[MULTIPLE] = Figure(multiple, headline=True)
+        if optimum.error:
+            warnings.append(f"the optimum has no value: {optimum.error}")
+        return replace(outcome, figures=figures, warnings=warnings)
+
+
+def final_parameters(case: Case, outcome: Outcome) -> dict[str, Node]:
+    """Those with which the case was measured."""
+    if case.tuning and outcome.tuned:
+        return case.parameters | case.tuning.setting(outcome.tuned.value)
+    return case.parameters

@@ -1,0 +1,155 @@
+"""A study's pictures as chart data.
+
+Cases keep only their figures. The few that a picture overlays are run again for their curves, so
+neither time nor memory per case goes into plots.
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+
+from blocks.metrics.metric import Chart
+from graph.document import Node
+from solvers.studies.campaign import final_parameters
+from solvers.studies.overlays import overlay
+from solvers.studies.picture_reading import MOST_CURVES
+from solvers.studies.planning import Plan
+from solvers.studies.pools import Job, Pool, work_off
+from solvers.studies.sketching import sketch_case
+from solvers.studies.study import Panel, Picture, Setting
+from solvers.studies.table import Row, Table
+from solvers.studies.trends import label, spread, trend_chart, tuning_charts
+from solvers.studies.worker import Failure
+
+_MOST_DEFAULT_PANELS = 6
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The content of one PNG file."""
+
+    name: str
+    title: str
+    charts: list[Chart]
+
+
+@dataclass
+class _Rerun:
+    """A case, perhaps varied, and the panels that want its curves."""
+
+    number: int
+    parameters: dict[str, Node]
+    panels: dict[Panel, None] = field(default_factory=dict)
+    sketches: dict[Panel, list[Chart] | str] = field(default_factory=dict)
+
+    def keep(self, result: dict[Panel, list[Chart] | str] | Failure) -> None:
+        if isinstance(result, Failure):
+            self.sketches = dict.fromkeys(self.panels, result.message)
+        else:
+            self.sketches = result
+
+
+class Drawing:
+    """Gathers the curves of all pictures, then puts the sheets together."""
+
+    def __init__(self, plan: Plan, table: Table) -> None:
+        self._plan, self._table = plan, table
+        self._reruns: dict[tuple[object, ...], _Rerun] = {}
+        pictures = plan.study.pictures
+        self._pictures = list(self._default_pictures()) if pictures is None else pictures
+        self._overlaid = [self._overlaid_runs(picture) for picture in self._pictures]
+        self.warnings: dict[str, None] = {}
+
+    def sheets(self, pool: Pool, progress: Callable[[float, float], None]) -> list[Sheet]:
+        reruns, plan = list(self._reruns.values()), self._plan
+        jobs = (
+            Job(
+                partial(sketch_case, plan.bench, rerun.parameters, list(rerun.panels)),
+                plan.parcels(rerun.number),
+                rerun.keep,
+            )
+            for rerun in reruns
+        )
+        work_off(
+            pool,
+            jobs,
+            deque(),
+            lambda: progress(sum(bool(r.sketches) for r in reruns), len(reruns)),
+        )
+        sheets = list(map(self._sheet, self._pictures, self._overlaid))
+        sheets.append(Sheet("tuning", "The values tried in tuning", tuning_charts(self._table)))
+        return [sheet for sheet in sheets if sheet.charts]
+
+    def _rows(self, picture: Picture) -> list[Row]:
+        numbers = set(picture.cases)
+        return [row for row in self._table.rows if row.number in numbers and not row.outcome.error]
+
+    def _overlaid_runs(self, picture: Picture) -> dict[str, _Rerun]:
+        """By their labels."""
+        panels = [panel for panel in picture.panels if panel.x is None]
+        variations = [*picture.variations, {}]
+        rows = spread(self._rows(picture), MOST_CURVES // len(variations)) if panels else []
+        runs = {}
+        for row in rows:
+            for variation in variations:
+                key = (row.number, *((name, setting.text) for name, setting in variation.items()))
+                nodes = {name: setting.node for name, setting in variation.items()}
+                fresh = _Rerun(row.number, final_parameters(row.case, row.outcome) | nodes)
+                rerun = runs[_label(row, rows, variation)] = self._reruns.setdefault(key, fresh)
+                rerun.panels |= dict.fromkeys(panels)
+        return runs
+
+    def _sheet(self, picture: Picture, runs: dict[str, _Rerun]) -> Sheet:
+        rows = self._rows(picture)
+        charts: list[Chart] = []
+        for panel in picture.panels:
+            if panel.x is not None:
+                charts += filter(None, [trend_chart(panel, self._table, rows)])
+                continue
+            sketches = {}
+            for name, rerun in runs.items():
+                if isinstance(sketch := rerun.sketches[panel], str):
+                    self.warnings[f"a panel of '{picture.name}' lacks a case: {sketch}"] = None
+                else:
+                    sketches[name] = sketch
+            charts += overlay(panel, sketches)
+        shown = len({rerun.number for rerun in runs.values()})
+        share = f" ({shown} of {len(rows):,} cases)" if 0 < shown < len(rows) else ""
+        return Sheet(picture.name, picture.title + share, charts)
+
+    def _default_pictures(self) -> Iterator[Picture]:
+        """The diagram's plots overlaid, and the table's figures against what is swept."""
+        table, everyone = self._table, [row.number for row in self._table.rows]
+        probes = dict.fromkeys(name for panel in self._plan.example.plots for name in panel)
+        panels = [Panel(probe=name) for name in probes][:_MOST_DEFAULT_PANELS]
+        yield Picture("probes", self._plan.study.name, everyone, [], panels)
+
+        figures = table.shown_figures()[:_MOST_DEFAULT_PANELS]
+        axes = {name: [row.number_in(name) for row in table.rows] for name in table.swept}
+        numeric = {name: known for name, all_ in axes.items() if (known := _numbers(all_))}
+        panels = [
+            Panel(x=name, y=(figure,), log_x=0 < 20 * min(values) <= max(values))
+            for name, values in list(numeric.items())[:2]
+            for figure in figures
+        ]
+        if not panels and len(everyone) > 1 and figures:
+            x = table.study.rank or figures[0]
+            panels = [Panel(x=x, y=(figure,)) for figure in figures if figure != x]
+        yield Picture("metrics", self._plan.study.name, everyone, [], panels)
+
+
+def _numbers(values: list[float]) -> list[float]:
+    """The distinct ones, if there are several."""
+    known = sorted({value for value in values if not math.isnan(value)})
+    return known if len(known) > 1 else []
+
+
+def _label(row: Row, among: list[Row], variation: dict[str, Setting]) -> str:
+    words = [label(row, among), *(f"{name} = {s.text}" for name, s in variation.items())]
+    tuning, tuned = row.case.tuning, row.outcome.tuned
+    if tuning and tuned and tuning.parameter not in variation:
+        remark = {"found": "tuned", "all": "within the limit", "none": "closest"}[tuned.kind]
+        words.append(f"{tuning.parameter} = {row.setting} ({remark})")
+    return ", ".join(filter(None, words)) or row.case.name

@@ -1,0 +1,98 @@
+"""Finding where a quantity crosses its limit, in few evaluations."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+_FAR = 50.0
+"""Stands in for an infinite excess, which cannot be interpolated."""
+
+
+@dataclass(frozen=True)
+class Edge:
+    """The outcome of a search. Unless `kind` is `found`, `value` came closest to the limit."""
+
+    kind: Literal["found", "all", "none"]
+    value: float
+
+
+def find_edge(
+    excess: Callable[[float], float],
+    first: float,
+    last: float,
+    tolerance: float,
+    step: float | None = None,
+) -> Edge:
+    """The value at the edge of those whose `excess` is at most 0, and itself one of them.
+
+    Of two edges, it is the one nearer to `first`. Only round values are tried, or whole multiples
+    of `step`, so that what is printed is exactly what ran.
+    """
+    axis = _Axis(first, last, tolerance, step)
+    tried: dict[float, float] = {}
+
+    def at(position: float) -> float:
+        value = axis.value(position)
+        if value not in tried:
+            tried[value] = min(max(excess(value), -_FAR), _FAR)
+        # Exactly at the limit may be anywhere on a plateau, as with a count of violations.
+        return tried[value] or -1.0
+
+    start, end = 0.0, 1.0
+    if (at(start) < 0) & (at(end) < 0):
+        return Edge("all", max(tried, key=tried.__getitem__))
+    if at(start) > 0 and at(end) > 0:
+        inside = next((position for position in _scan(at) if at(position) < 0), None)
+        if inside is None:
+            return Edge("none", min(tried, key=tried.__getitem__))
+        end = inside
+
+    from scipy.optimize import brentq
+
+    root = axis.value(brentq(at, start, end, xtol=axis.resolution, disp=False))
+    meeting = (value for value, over in tried.items() if over <= 0)
+    return Edge("found", min(meeting, key=lambda value: abs(value - root)))
+
+
+def _scan(excess: Callable[[float], float]) -> Iterator[float]:
+    """Where to look if neither end meets the limit: at the eighths, then around the best."""
+    positions = [eighths / 8 for eighths in (0, 8, 4, 2, 6, 1, 3, 5, 7)]
+    yield from positions
+    for distance in (1 / 16, 1 / 32, 1 / 64):
+        best = min(positions, key=excess)
+        if best in (0.0, 1.0):  # it gets better towards an end, so there is no valley to miss
+            return
+        positions += [best - distance, best + distance]
+        yield from positions[-2:]
+
+
+class _Axis:
+    """The range as positions from 0 to 1: in ratios where it can be, as filters act by ratios."""
+
+    def __init__(self, first: float, last: float, tolerance: float, step: float | None) -> None:
+        self._first, self._last, self._step = first, last, step
+        self._low, self._high = sorted((first, last))
+        self._is_log = self._low > 0 or self._high < 0
+        self._digits = 2 - math.floor(math.log10(tolerance))
+        length = abs(math.log(last / first)) if self._is_log else 1.0
+        self.resolution = 0.8 * tolerance / length  # the rest is left for rounding
+        if step is not None:
+            steepest = length * max(abs(first), abs(last)) if self._is_log else abs(last - first)
+            self.resolution = 0.5 * step / steepest
+
+    def value(self, position: float) -> float:
+        if self._is_log:
+            value = self._first * (self._last / self._first) ** position
+        else:
+            value = self._first + (self._last - self._first) * position
+        if self._step is not None:
+            lowest = math.ceil(self._low / self._step - 1e-9)
+            highest = math.floor(self._high / self._step + 1e-9)
+            steps = min(max(round(value / self._step), lowest), highest)
+            return float(f"{steps * self._step:.14g}")
+        if position in (0.0, 1.0):
+            return self._last if position else self._first
+        size = abs(value) if self._is_log else self._high - self._low
+        decimals = self._digits - 1 - math.floor(math.log10(size))
+        return min(max(round(value, decimals), self._low), self._high)

@@ -1,0 +1,178 @@
+"""The keys of a study file. Reading, errors and the JSON Schema all come from them."""
+
+from typing import Any
+
+from blocks.component import Component
+from blocks.parameters import (
+    ANY,
+    REQUIRED,
+    Choice,
+    Declaration,
+    Flag,
+    Integer,
+    Parameter,
+    Text,
+    Value,
+    optional,
+)
+from graph.values import Given
+
+MOST_CASES = 100_000
+
+_TEXT = {"type": ["string", "number"]}
+
+
+class _Section(Declaration[Given | None]):
+    """A key whose content is read later, when the case that it belongs to is known."""
+
+    def __init__(self, meaning: str, schema: dict[str, Any], default: Any = None) -> None:
+        super().__init__(meaning, default=default)
+        self._schema = schema
+
+    def read(self, value: Value) -> Given:
+        assert isinstance(value, Given)
+        return value
+
+    def schema(self) -> dict[str, Any]:
+        return self._schema
+
+
+class _Names(Declaration[tuple[str, ...]]):
+    """One name or a list of them."""
+
+    kind = "name or list"
+
+    def __init__(self, meaning: str) -> None:
+        super().__init__(meaning, default=())
+
+    def read(self, value: Value) -> tuple[str, ...]:
+        return tuple(item.text() for item in (value.items() if value.is_list() else [value]))
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": ["array", "string", "number"], "items": _TEXT}
+
+
+def _schema_of(keys: type[Component]) -> dict[str, Any]:
+    declarations = keys.declarations()
+    return {
+        "type": ["object", "null"],
+        "properties": {
+            key: {"description": item.meaning, **item.schema()}
+            for key, item in declarations.items()
+        },
+        "required": [key for key, item in declarations.items() if item.required],
+        "additionalProperties": False,
+    }
+
+
+def _named(schema: dict[str, Any]) -> dict[str, Any]:
+    return {"type": ["object", "null"], "additionalProperties": schema}
+
+
+class RangeKeys(Component, abstract=True):
+    """Evenly spaced values of a sweep."""
+
+    from_ = Parameter(ANY, "The first value")
+    to = Parameter(ANY, "The last value")
+    count = optional(Integer("How many values", at_least=2, at_most=MOST_CASES))
+    step = optional(Parameter(ANY, "The distance between values, in place of count", above=0))
+    spacing = Choice(("linear", "log"), "Equal differences or equal ratios", default="linear")
+
+
+class FilesKeys(Component, abstract=True):
+    """Files as the values of a sweep."""
+
+    files = Text("A path with * or ?; each file that fits is one value")
+
+
+_SWEEP = _named(
+    {"anyOf": [{"type": ["array", "string"]}, _schema_of(RangeKeys), _schema_of(FilesKeys)]}
+)
+
+
+class TuneKeys(Component, abstract=True):
+    """The search for the value of one parameter at which a figure reaches its limit."""
+
+    parameter = Text("The parameter to vary")
+    from_ = Parameter(ANY, "One end of the range to search")
+    to = Parameter(ANY, "The other end")
+    metric = Text("The figure to watch, such as ramp.largest")
+    at_most = optional(Parameter(ANY, "Its limit; without one, the metric's own verdict decides"))
+    at_least = optional(Parameter(ANY, "Its limit from below"))
+    step = optional(Parameter(ANY, "Try only whole multiples of this", above=0))
+    tolerance = Parameter("%", "How near to the edge", default=1e-3, at_least=1e-10, at_most=0.5)
+
+
+class CaseKeys(Component, abstract=True):
+    """One named case."""
+
+    parameters = _Section("The parameters that this case sets", _named({}))
+    sweep = _Section("Parameters with several values, for this case alone", _SWEEP)
+    tune = _Section("Tune one parameter to a limit", _schema_of(TuneKeys))
+
+
+class OptimumKeys(Component, abstract=True):
+    """The least possible store, and the capacity to set beside it."""
+
+    probe = Text("The PV power, before smoothing")
+    rated = _Section("The power that percentages refer to", _TEXT)
+    limit = _Section("The steepest ramp allowed", _TEXT, REQUIRED)
+    compare = Text("The figure to give as a multiple of it", default="store.capacity")
+
+
+class PanelKeys(Component, abstract=True):
+    """One chart: a probe, a metric's own chart, or figures against a parameter or figure."""
+
+    title = optional(Text("In place of the automatic one"))
+    probe = optional(Text("A probe to overlay"))
+    behind = optional(Text("A second probe to show with it, once if all cases share it"))
+    metric = optional(Text("A metric whose charts to overlay"))
+    chart = optional(Text("The title of the one chart of that metric to show"))
+    zoom = optional(Parameter("s", "Show this long a stretch of the most restless data", above=0))
+    from_ = optional(Parameter("s", "Show the run from this time", at_least=0))
+    to = optional(Parameter("s", "Show the run until this time", above=0))
+    x = optional(Text("A swept parameter, a figure, or tuned"))
+    y = _Names("The figures to show against x")
+    log_x = Flag("A logarithmic x axis", default=False)
+    log_y = Flag("A logarithmic y axis", default=False)
+
+
+class PictureKeys(Component, abstract=True):
+    """One PNG file."""
+
+    title = optional(Text("In place of the picture's name"))
+    cases = _Names("The cases to show; by default all")
+    where = _Section("Show only these values of swept parameters", _named({}))
+    vary = _Section("Further values to draw beside each case, without ranking them", _SWEEP)
+    panels = _Section("The charts", {"type": "array", "items": _schema_of(PanelKeys)}, REQUIRED)
+
+
+class StudyKeys(Component, abstract=True):
+    """The top level."""
+
+    name = optional(Text("The title of plots and reports"))
+    description = optional(Text("Free text"))
+    diagram = _Section("The diagram's file", {"type": ["string", "object"]}, REQUIRED)
+    parameters = _Section("Parameters of the diagram, for every case", _named({}))
+    cases = _Section("The cases by name", _named(_schema_of(CaseKeys)))
+    sweep = _Section("Parameters with several values; every case runs with each", _SWEEP)
+    probes = _Section("Further probes, written as in a diagram", _named({}))
+    metrics = _Section(
+        "The metrics to measure, by default all: the diagram's by name, and new ones",
+        {"type": ["array", "object"]},
+    )
+    optimum = _Section("Compare with the least possible store", _schema_of(OptimumKeys))
+    rank = optional(Text("The figure to rank by, such as store.capacity"))
+    best = Choice(("lowest", "highest"), "Which end of that figure ranks first", default="lowest")
+    columns = _Names("The figures in the ranked table; by default each metric's main ones")
+    plots = _Section("The pictures by name", _named(_schema_of(PictureKeys)))
+
+
+def study_schema() -> dict[str, Any]:
+    """The JSON Schema of study files."""
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "Sunblock study",
+        **_schema_of(StudyKeys),
+        "type": "object",
+    }

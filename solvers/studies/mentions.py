@@ -1,0 +1,76 @@
+"""Checking the probes, metrics and figures that a study names against its diagram."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from blocks.errors import InputError, suggestion
+from blocks.metrics.metric import Recording
+from blocks.units import si_unit
+from graph import Diagram
+from graph.problems import Problems
+from solvers.studies.study import MULTIPLE, OPTIMUM, TUNED, Mention, Study
+from solvers.studies.user_types import is_built_in
+
+
+def check_mentions(
+    study: Study, diagram: Diagram, measured: Sequence[str], problems: Problems
+) -> None:
+    """`measured` names the metrics that the study keeps."""
+    units, unknown = _rehearse(diagram)
+    if study.compared:
+        measured, units = [*measured, OPTIMUM], units | {MULTIPLE: ""}
+    tunings = [case.tuning for case in study.cases if case.tuning]
+    axes = [*study.swept, TUNED]
+    mentions = [*study.mentions, *(Mention("figure", t.figure, t.place.location) for t in tunings)]
+    for mention in dict.fromkeys(mentions):
+        name, metric = mention.name, mention.name.rpartition(".")[0]
+        with problems.caught(mention.location):
+            if mention.kind == "probe":
+                _find(name, list(diagram.probes), "probe")
+            elif mention.kind == "metric":
+                _find(name, list(diagram.metrics), "metric")
+            elif mention.kind == "figure" or name not in axes:
+                if metric in diagram.metrics and metric not in measured:
+                    raise InputError(f"'{metric}' is not measured", "Add it to 'metrics'.")
+                if metric not in unknown:
+                    figures = [key for key in units if key.rpartition(".")[0] in measured]
+                    others = axes if mention.kind == "axis" else []
+                    _find(name, [*figures, *others], "figure")
+    for tuning in tunings:
+        with problems.caught():
+            if tuning.limit and tuning.figure in units:
+                tuning.limit.in_unit(units[tuning.figure])
+    if units.get(study.compared or "", "Wh") != "Wh":
+        location = study.document.mapping("a study")[OPTIMUM].location
+        remedy = "Give 'compare' a capacity, such as store.capacity."
+        problems.add(InputError(f"'{study.compared}' is not in Wh", remedy, location))
+
+
+def _find(name: str, valid: list[str], what: str) -> None:
+    if name not in valid:
+        raise InputError(f"there is no {what} '{name}'", suggestion(name, valid))
+
+
+def _rehearse(diagram: Diagram) -> tuple[dict[str, str], set[str]]:
+    """Each figure's unit, learnt from a few idle rows; and the metrics that cannot tell so."""
+    recordings = {
+        name: Recording(
+            np.zeros(8),
+            probe.timing.every * diagram.step,
+            unit=None if probe.unit is None else si_unit(probe.unit),
+        )
+        for name, probe in diagram.probes.items()
+    }
+    units: dict[str, str] = {}
+    unknown = set(diagram.metrics)
+    for name, metric in diagram.metrics.items():
+        if is_built_in(type(metric)):  # a user's code runs only in workers
+            try:
+                with np.errstate(all="ignore"):
+                    figures = metric.measure(recordings).figures
+            except (ValueError, ArithmeticError):
+                continue
+            units |= {f"{name}.{key}": figure.unit for key, figure in figures.items()}
+            unknown.remove(name)
+    return units, unknown

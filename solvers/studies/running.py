@@ -1,0 +1,178 @@
+"""Running a study from start to finish."""
+
+import os
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, closing, nullcontext, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from blocks.errors import InputError
+from graph.loading import Source
+from solvers.output.folders import SaveError, check_writable
+from solvers.running import RunError
+from solvers.studies.campaign import Campaign
+from solvers.studies.drawing import Drawing, Sheet
+from solvers.studies.journal import Journal
+from solvers.studies.planning import Plan, make_plan
+from solvers.studies.pools import LocalPool, Pool, default_size
+from solvers.studies.saving import save_pictures, save_table
+from solvers.studies.table import Table
+
+if TYPE_CHECKING:
+    import pandas
+
+Progress = Callable[[float, float], None]
+"""Told how many jobs are done and how many there are, a few times a second."""
+
+
+class Observer:
+    """Is told how a study goes. This one passes on the progress of the cases, and nothing else."""
+
+    def __init__(self, progress: Progress | None = None) -> None:
+        self._progress = progress
+
+    def tell(self, news: str) -> None:
+        pass
+
+    def measuring(self) -> AbstractContextManager[Progress]:
+        return nullcontext(self._progress or _ignore)
+
+    def measured(self, table: Table) -> None:
+        pass
+
+    def drawing(self) -> AbstractContextManager[Progress]:
+        return nullcontext(_ignore)
+
+
+@dataclass
+class Results:
+    """What a finished study leaves behind."""
+
+    table: Table
+    written: list[Path] = field(default_factory=list)
+    sheets: list[Sheet] = field(default_factory=list)
+
+
+def run_study(
+    study: Source,
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    stop: float | str | None = None,
+    blocks: Sequence[str | os.PathLike[str]] = (),
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    plots: bool = True,
+    fresh: bool = False,
+    progress: Progress | None = None,
+) -> "pandas.DataFrame":
+    """Run a study, given as a YAML file's path or as a dictionary, and give a row for each case.
+
+    `parameters` reach every case. The other arguments are the command line's options. Nothing is
+    written unless `out` names a folder. Raises `InputError` if the study is wrong; a case that
+    fails is a row with its `error`. The frame's `attrs` hold `units` and `warnings`.
+    """
+    stop_time = {} if stop is None else {"simulation.stop": stop}
+    scripts = [blocks] if isinstance(blocks, str | os.PathLike) else blocks
+    results = conduct(
+        make_plan(study, {**(parameters or {}), **stop_time}, scripts),
+        Observer(progress),
+        jobs=jobs,
+        scheduler=scheduler,
+        folder=None if out is None else Path(out),
+        draw=plots and out is not None,
+        fresh=fresh,
+    )
+    return results.table.to_pandas()
+
+
+def conduct(
+    plan: Plan,
+    observer: Observer,
+    *,
+    jobs: int | None,
+    scheduler: str | None,
+    folder: Path | None,
+    draw: bool,
+    fresh: bool,
+) -> Results:
+    """Measure all cases, save the table, then draw. What has finished outlasts any interruption."""
+    started, journal = time.perf_counter(), None
+    if folder is not None:
+        check_writable(folder)
+        journal = Journal(folder, plan.fingerprint)
+    with closing(_open_pool(plan, observer, jobs, scheduler)) as pool:
+        campaign = _resume(plan, journal, fresh, observer)
+        try:
+            with observer.measuring() as progress:
+                campaign.carry_out(pool, progress)
+        except (KeyboardInterrupt, RunError) as stop:
+            kept = _keep_partial(plan, campaign, folder, time.perf_counter() - started)
+            raise type(stop)(f"{str(stop) or 'interrupted'}{kept}") from None
+        results = Results(Table(plan.study, campaign.outcomes()))
+        if folder is not None:
+            seconds = {"run": time.perf_counter() - started}
+            results.written = save_table(plan, results.table, folder, seconds)
+        observer.measured(results.table)
+        if draw:
+            drawing = Drawing(plan, results.table)
+            with observer.drawing() as progress:
+                results.sheets = drawing.sheets(pool, progress)
+            for warning in drawing.warnings:
+                observer.tell(f"warning: {warning}")
+    if folder is not None and draw:
+        results.written += save_pictures(plan, results.table, results.sheets, folder)
+    if journal:
+        journal.remove()
+    return results
+
+
+def _open_pool(plan: Plan, observer: Observer, jobs: int | None, scheduler: str | None) -> Pool:
+    if jobs is not None and (jobs < 1 or scheduler is not None):
+        raise InputError(
+            "--jobs does not go with --scheduler" if scheduler else f"--jobs {jobs} runs nothing",
+            "Give --jobs a number from 1, or leave it out to use all cores.",
+        )
+    cases = _counted(len(plan.study.cases), "case", "cases")
+    if scheduler is not None:
+        from solvers.studies.cluster import ClusterPool
+
+        pool = ClusterPool(scheduler, observer.tell)
+        observer.tell(f"{plan.study.name}: {cases} on the cluster at {scheduler}")
+        return pool
+    size = min(jobs or default_size(plan.case_bytes), len(plan.study.cases))
+    observer.tell(f"{plan.study.name}: {cases} in {_counted(size, 'process', 'processes')}")
+    return LocalPool(size)
+
+
+def _resume(plan: Plan, journal: Journal | None, fresh: bool, observer: Observer) -> Campaign:
+    if journal and fresh:
+        journal.remove()
+    campaign = Campaign(plan, journal)
+    if campaign.resumed:
+        observer.tell(f"Resuming after {_counted(campaign.resumed, 'case', 'cases')}.")
+    elif journal and journal.exists():
+        observer.tell("Starting afresh: diagram, data, blocks or settings have changed.")
+    return campaign
+
+
+def _keep_partial(plan: Plan, campaign: Campaign, folder: Path | None, seconds: float) -> str:
+    """Save the finished cases, and say so."""
+    if folder is None or not campaign.finished():
+        return ""
+    with suppress(SaveError):  # the journal has them anyway
+        save_table(plan, Table(plan.study, campaign.outcomes()), folder, {"run": seconds})
+    return (
+        f"\n  {campaign.finished():,} of {len(plan.study.cases):,} cases are kept. "
+        "Run the same command again to resume."
+    )
+
+
+def _counted(number: int, one: str, several: str) -> str:
+    return f"{number:,} {one if number == 1 else several}"
+
+
+def _ignore(done: float, total: float) -> None:
+    pass

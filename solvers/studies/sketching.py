@@ -1,0 +1,93 @@
+"""One case's curves for the overlaid panels. This runs in a worker."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from blocks.errors import InputError, suggestion
+from blocks.metrics.metric import Chart, Curve, Recording
+from blocks.setup import Files
+from graph import Diagram
+from graph.document import Node
+from models.thinning import peak_rows
+from solvers.result import Result
+from solvers.running import run
+from solvers.studies.bench import Bench, narrowed
+from solvers.studies.study import Panel
+
+_MOST_POINTS = 2000
+
+
+def sketch_case(
+    bench: Bench, parameters: Mapping[str, Node], panels: Sequence[Panel], files: Files
+) -> dict[Panel, list[Chart] | str]:
+    """Each panel's charts of this case alone, or why there are none."""
+    probes = [name for panel in panels for name in (panel.probe, panel.behind) if name]
+    metrics = [panel.metric for panel in panels if panel.metric]
+    diagram = narrowed(bench.load(parameters, files), metrics, probes)
+    result = run(replace(diagram, metrics={}))
+    sketches: dict[Panel, list[Chart] | str] = {}
+    for panel in panels:
+        span = _span(panel, diagram)
+        try:
+            if panel.probe:
+                sketches[panel] = [_probe_chart(result, panel.probe, panel.behind, span)]
+            else:
+                sketches[panel] = _metric_charts(diagram, result, panel, span)
+        except ValueError as error:
+            sketches[panel] = str(error)
+    return sketches
+
+
+def _probe_chart(
+    result: Result, probe: str, behind: str | None, span: tuple[float, float]
+) -> Chart:
+    """The probe's curve comes first."""
+    curves, recordings = [], result.recordings()
+    for name in filter(None, (probe, behind)):
+        trace, rows = result.traces[name], _rows(recordings[name], span)
+        kept = rows.start + peak_rows(trace.si_values[rows], _MOST_POINTS)
+        curves.append(Curve(name, trace.times(kept), trace.values(kept)))
+    unit = result.units[probe]
+    return Chart(probe, "time", "Time", f"{probe} ({unit})" if unit else probe, curves)
+
+
+def _metric_charts(
+    diagram: Diagram, result: Result, panel: Panel, span: tuple[float, float]
+) -> list[Chart]:
+    recordings = {}
+    for name, recording in result.recordings().items():
+        rows = _rows(recording, span)
+        start = recording.start + rows.start * recording.interval
+        recordings[name] = replace(recording, values=recording.values[rows], start=start)
+    charts = diagram.metrics[panel.metric or ""].charts(recordings)
+    titles = [chart.title for chart in charts]
+    if panel.chart and charts and panel.chart not in titles:
+        raise InputError(
+            f"'{panel.metric}' has no chart '{panel.chart}'", suggestion(panel.chart, titles)
+        )
+    return [chart for chart in charts if panel.chart in (None, chart.title)]
+
+
+def _rows(recording: Recording, span: tuple[float, float]) -> slice:
+    first, last = ((time - recording.start) / recording.interval for time in span)
+    rows = slice(max(math.ceil(first - 1e-9), 0), max(math.floor(last + 1e-9) + 1, 0))
+    if not len(recording.values[rows]):
+        raise InputError("the run has no rows there", "Change the panel's 'from' and 'to'.")
+    return rows
+
+
+def _span(panel: Panel, diagram: Diagram) -> tuple[float, float]:
+    end = diagram.steps * diagram.step
+    if panel.zoom is None:
+        return panel.from_ or 0.0, min(panel.to or end, end)
+    start = 0.0
+    if diagram.data:  # the data and not a probe, so that all cases agree on the stretch
+        series = diagram.data[0]
+        times = series.times[: np.searchsorted(series.times, end, "right")]
+        travel = np.cumsum(np.abs(np.diff(series.values[: len(times)], prepend=series.values[0])))
+        start = float(times[np.argmax(np.interp(times + panel.zoom, times, travel) - travel)])
+    start = max(min(start, end - panel.zoom), 0.0)
+    return start, start + panel.zoom

@@ -1,0 +1,135 @@
+"""The values of a sweep: a list, a range or the files that fit a pattern."""
+
+import glob
+import itertools
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from blocks.errors import InputError, shown_path
+from graph.components import build, keys_of
+from graph.problems import Problems
+from graph.values import Given
+from solvers.studies import amounts
+from solvers.studies.keys import MOST_CASES, FilesKeys, RangeKeys
+from solvers.studies.study import Setting
+
+Axes = dict[str, list[Setting]]
+
+
+def read_axes(section: Given | None, problems: Problems, within: str) -> Axes:
+    """Each swept parameter's values. One that is faulty is left out."""
+    axes: Axes = {}
+    if section is None:
+        return axes
+    with problems.caught(section.node.location, within):
+        for name, given in keys_of(section.node, section.scope, "a sweep", "name: [1, 2]").items():
+            with problems.caught(given.node.location, f"{within}.{name}"):
+                if settings := _values(given, problems, f"{within}.{name}"):
+                    axes[name] = settings
+    return axes
+
+
+def combinations(axes: Mapping[str, list[Setting]], room: int) -> list[dict[str, Setting]]:
+    """Every choice of one value from each axis. The last axis changes fastest."""
+    if math.prod(map(len, axes.values())) > room:
+        raise _too_many()
+    return [dict(zip(axes, point, strict=True)) for point in itertools.product(*axes.values())]
+
+
+def listed(given: Given) -> list[Setting]:
+    """The items of a list, or a single value."""
+    items = given.items() if given.is_list() else [given]
+    if not items:
+        raise given.node.error("the list is empty", "Give the values, as in [1, 2].")
+    return _without_common_folder([_setting(item) for item in items])
+
+
+def _values(given: Given, problems: Problems, within: str) -> list[Setting]:
+    if given.is_list():
+        return listed(given)
+    if not isinstance(given.resolved().node.value, dict):
+        raise InputError(
+            "a sweep needs a list or a range",
+            "Write [1 s, 2 s] or {from: 1 s, to: 9 s, count: 5}; one value goes in 'parameters'.",
+        )
+    keys = keys_of(given.node, given.scope, "a range")
+    if "files" in keys:
+        is_sound = build(FilesKeys, keys, given.node.location, problems, within)
+        return _files(keys["files"]) if is_sound else []
+    span = build(RangeKeys, keys, given.node.location, problems, within)
+    if span is None:
+        return []
+    unit = amounts.written_unit(keys["from"], keys["to"])
+    nodes = (amounts.as_node(number, unit, given.node) for number in _range(span, keys, unit))
+    return [_setting(Given(node, given.scope)) for node in nodes]
+
+
+def _range(span: RangeKeys, keys: Mapping[str, Given], unit: str) -> list[float]:
+    first, last = amounts.in_unit(keys["from"], unit), amounts.in_unit(keys["to"], unit)
+    if (span.count is None) == (span.step is None):
+        raise InputError("a range needs either 'count' or 'step'", "Give one of them.")
+    if span.spacing == "log":
+        if span.count is None or np.sign(first) * np.sign(last) <= 0:
+            raise InputError(
+                "a log range needs 'count', and ends of one sign that are not 0",
+                "Write it as in {from: 1 s, to: 100 s, count: 5, spacing: log}.",
+            )
+        # Six digits read well, and are what the case then runs with.
+        inner = np.geomspace(first, last, span.count)[1:-1]
+        return [first, *(amounts.rounded(number, 6) for number in inner), last]
+    if span.count is not None:
+        numbers = np.linspace(first, last, span.count).tolist()
+    else:
+        step = amounts.difference_in_unit(keys["step"], unit)
+        if not abs(last - first) < step * MOST_CASES:
+            raise _too_many()
+        steps = math.floor(abs(last - first) / step + 1e-9)
+        numbers = [first + n * math.copysign(step, last - first) for n in range(steps + 1)]
+    decimals = 12 - math.ceil(math.log10(max(abs(first), abs(last)) or 1))
+    return [round(number, decimals) + 0.0 for number in numbers]
+
+
+def _files(pattern: Given) -> list[Setting]:
+    only_stars = glob.escape(str(pattern.path())).replace("[*]", "*").replace("[?]", "?")
+    paths = sorted(glob.glob(only_stars))  # noqa: PTH207
+    if not paths:
+        raise InputError(f"no file fits {shown_path(pattern.path())}", "Check the folder.")
+    names = [os.path.relpath(path, pattern.resolved().node.folder) for path in paths]
+    return _without_common_folder(
+        [
+            Setting(replace(pattern.node, value=path), name, name)
+            for path, name in zip(paths, names, strict=True)
+        ]
+    )
+
+
+def _setting(given: Given) -> Setting:
+    value = given.plain()
+    if isinstance(value, float):
+        return Setting(given.node, value, given.text(), amounts.written_unit(given))
+    text = _written(given)
+    return Setting(given.node, text, text)
+
+
+def _written(given: Given) -> str:
+    if given.is_list():
+        return f"[{', '.join(map(_written, given.items()))}]"
+    return "null" if given.is_null() else given.text()
+
+
+def _without_common_folder(settings: list[Setting]) -> list[Setting]:
+    """Files are told apart by their names, if that is enough."""
+    paths = [Path(setting.text) for setting in settings]
+    is_file = [isinstance(s.value, str) and Path(s.text).suffix[1:2].isalpha() for s in settings]
+    if all(is_file) and len({path.name for path in paths}) == len(paths):
+        return [replace(s, text=path.name) for s, path in zip(settings, paths, strict=True)]
+    return settings
+
+
+def _too_many() -> InputError:
+    return InputError(f"the sweeps make more than {MOST_CASES:,} cases", "Use fewer values.")

@@ -1,0 +1,125 @@
+"""Charts of figures against a parameter or against each other."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blocks.metrics.metric import Chart, Curve
+from blocks.units import parse_unit
+from solvers.studies.overlays import merged
+from solvers.studies.picture_reading import MOST_CURVES
+from solvers.studies.study import TUNED, Panel
+from solvers.studies.table import Row, Table
+
+T = TypeVar("T")
+
+
+def spread(items: Sequence[T], most: int) -> list[T]:
+    """At most so many, evenly from the first to the last."""
+    if len(items) <= most:
+        return list(items)
+    return [items[round(place)] for place in np.linspace(0, len(items) - 1, most)]
+
+
+def label(row: Row, among: Sequence[Row], without: str = "") -> str:
+    """What tells a row from the others, apart from the parameter `without`."""
+    words = [row.case.name] if any(o.case.name != row.case.name for o in among) else []
+    for name, setting in row.case.swept.items():
+        others = (other.case.swept.get(name, setting) for other in among)
+        if name != without and any(other.text != setting.text for other in others):
+            words.append(f"{name} = {setting.text}")
+    return ", ".join(words)
+
+
+def trend_chart(panel: Panel, table: Table, rows: Sequence[Row]) -> Chart | None:
+    """Lines along a swept parameter; against anything else, points."""
+    assert panel.x
+    is_swept = panel.x in table.swept
+    groups = defaultdict(list)
+    for row in rows:
+        is_own_curve = is_swept or len(rows) <= MOST_CURVES
+        groups[label(row, rows, panel.x) if is_own_curve else row.case.name].append(row)
+    x, curves = _Axis(panel.x, table, rows), []
+    for name in panel.y:
+        y, own = _Axis(name, table, rows), []
+        for group in spread(list(groups), MOST_CURVES):
+            xs, ys = x.values(groups[group]), y.values(groups[group])
+            order = [n for n in np.argsort(xs, kind="stable") if np.isfinite([xs[n], ys[n]]).all()]
+            words = [group] if len(panel.y) == 1 or name == panel.y[0] else [name, group]
+            if order:
+                own.append(Curve(", ".join(filter(None, words)) or name, xs[order], ys[order]))
+        curves += merged(own, name) if own else []
+    if not curves:
+        return None
+    title = panel.title or f"{panel.y[0]} against {panel.x}"
+    if len(groups) > MOST_CURVES:
+        title += f" ({MOST_CURVES} of {len(groups):,} curves)"
+    return Chart(
+        title,
+        "line" if is_swept and not x.words else "points",
+        x.label,
+        _Axis(panel.y[0], table, rows).label,
+        curves,
+        log_x=panel.log_x,
+        log_y=panel.log_y,
+    )
+
+
+def tuning_charts(table: Table) -> list[Chart]:
+    """Each search: the figure at every value that was tried."""
+    charts = []
+    for row in spread([row for row in table.rows if row.outcome.tuned], MOST_CURVES + 1):
+        tuning, tuned = row.case.tuning, row.outcome.tuned
+        assert tuning and tuned
+        values, figures = np.array(tuned.trials, dtype=float).T
+        unit = table.figures[tuning.figure].unit if tuning.figure in table.figures else ""
+        charts.append(
+            Chart(
+                row.label,
+                "line",
+                _with_unit(tuning.parameter, tuning.unit),
+                _with_unit(tuning.figure, unit),
+                [Curve(tuning.figure, values, figures)],
+                x_limits={row.setting: tuned.value} if tuned.kind == "found" else {},
+                y_limits={} if tuned.limit is None else {"limit": tuned.limit},
+                log_x=bool(values.min() > 0),
+                log_y=bool(figures.min() > 0),
+            )
+        )
+    return charts
+
+
+class _Axis:
+    """One column in the unit that people read. Values that are text are numbered from 1."""
+
+    def __init__(self, name: str, table: Table, rows: Sequence[Row]) -> None:
+        self._name, self._unit, title = name, "", name
+        settings = [row.case.swept[name] for row in rows if name in row.case.swept]
+        is_text = any(not isinstance(setting.value, float) for setting in settings)
+        self.words = list(dict.fromkeys(setting.text for setting in settings)) if is_text else []
+        if name in table.swept:
+            self._unit = table.written_unit(name)
+        elif name == TUNED:
+            tunings = {(t.parameter, t.unit) for row in rows if (t := row.case.tuning)}
+            if len(tunings) == 1:
+                title, self._unit = tunings.pop()
+        self.label = _with_unit(title, self._unit)
+        if self.words:
+            self.label = _with_unit(
+                name, ", ".join(f"{n}: {w}" for n, w in enumerate(self.words, 1))
+            )
+        elif name in table.figures and name not in table.swept:
+            self.label = _with_unit(name, table.figures[name].unit)
+
+    def values(self, rows: Sequence[Row]) -> NDArray[np.float64]:
+        if self.words:
+            settings = (row.case.swept.get(self._name) for row in rows)
+            return np.array([self.words.index(s.text) + 1.0 if s else np.nan for s in settings])
+        return parse_unit(self._unit).from_si(np.array([row.number_in(self._name) for row in rows]))
+
+
+def _with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
