@@ -1,0 +1,44 @@
+"""Drawing a diagram."""
+
+import argparse
+from pathlib import Path
+
+from blocks.errors import InputError, shown_path
+from graph.drawing import draw, subsystems
+from solvers.commands import options as common
+from solvers.output.folders import check_writable, file_name, staged
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    common.add_diagram_options(parser)
+    add = parser.add_argument
+    add(
+        "--out",
+        type=Path,
+        metavar="FILE",
+        help="an .svg or .png file (default: results/<file's stem>/diagram.svg)",
+    )
+    add("--open", action="append", default=[], metavar="SUBSYSTEM", help="show its blocks")
+    add("--open-all", action="store_true", help="show the blocks of every subsystem")
+    add("--inside", default="", metavar="SUBSYSTEM", help="draw only this subsystem")
+
+
+def execute(options: argparse.Namespace) -> int:
+    name = file_name(f"diagram_{options.inside}", set())
+    path = options.out or common.output_folder(options) / f"{name}.svg"
+    kind = path.suffix.lower()
+    if kind not in (".svg", ".png"):
+        raise InputError(f"cannot draw into '{path}'", "End the file's name in .svg or .png.")
+    diagram = common.load_diagram(options)
+    opened = [part.path for part in subsystems(diagram.top)] if options.open_all else options.open
+    check_writable(path.parent)
+    picture = draw(diagram, opened=opened, inside=options.inside)
+    with staged(path.parent) as scratch:
+        if kind == ".svg":
+            (scratch / path.name).write_text(picture.svg(), encoding="utf-8")
+        else:
+            from graph.drawing.raster import save_png
+
+            save_png(picture, scratch / path.name)
+    print(f"Drawing in {shown_path(path)}")
+    return 0
