@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colors, ticker
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 
@@ -64,12 +65,12 @@ def draw_panel(axes: Axes, panel: Panel, time: TimeAxis) -> None:
     """Probes against time. Zooming in a window brings back the rows that thinning left out."""
     _style(axes)
     curves = []
-    for number, line in enumerate(panel.lines):
+    for line in panel.lines:
         rows = line.rows(panel.span, _MOST_POINTS)
         x, y = time.position(line.trace.times(rows)), line.trace.values(rows)
         width = 0.8 if _is_busy(y) else 1.4
         marker = "o" if len(rows) == 1 else ""
-        curves += axes.plot(x, y, linewidth=width, marker=marker, label=line.label, **pen(number))
+        curves += axes.plot(x, y, linewidth=width, marker=marker, label=line.label, **pen(line.pen))
     axes.set_ylabel(literal(panel.label, 24))
     time.apply(axes)
 
@@ -101,8 +102,10 @@ def draw_chart(
             axes.plot(x, y, lw=0.8 if _is_busy(y) else 1.4, marker=marker, markersize=4, **style)
     if chart.log_x and any((curve.x > 0).any() for curve in chart.curves):
         axes.set_xscale("log", nonpositive="mask")
+        _plain_decades(axes.xaxis)
     if chart.log_y and any((curve.y > 0).any() for curve in chart.curves):
         axes.set_yscale("log", nonpositive="clip" if chart.kind == "bars" else "mask")
+        _plain_decades(axes.yaxis)
     _draw_limits(axes, chart, time)
     if time:
         time.apply(axes, most_ticks=int(1.3 * inches))
@@ -121,6 +124,17 @@ def _style(axes: Axes) -> None:
     axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-4, 7))
     axes.yaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=3))
     axes.yaxis.get_offset_text().set_fontsize(9)
+
+
+def _plain_decades(axis: Axis) -> None:
+    """0.1, 1, 10 on a logarithmic axis, with 2 and 5 between them where there is room."""
+    low, high = sorted(axis.get_view_interval())
+    if high < 4 * low:
+        axis.set_major_locator(ticker.AutoLocator())
+    elif high < 300 * low:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5), numticks=99))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def _is_busy(values: np.ndarray) -> bool:

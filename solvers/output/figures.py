@@ -15,7 +15,15 @@ from matplotlib.gridspec import GridSpec
 from blocks.metrics.metric import Chart
 from solvers.output.axes import add_legend, add_legend_above, draw_chart, draw_panel, literal
 from solvers.output.palette import LIMIT_COLOUR, curve_numbers
-from solvers.output.panels import ALWAYS, Panel, Span, run_labels, time_panels, xy_charts
+from solvers.output.panels import (
+    ALWAYS,
+    Panel,
+    Span,
+    common_start,
+    run_labels,
+    time_panels,
+    xy_charts,
+)
 from solvers.output.time_axis import TimeAxis
 from solvers.result import Result
 
@@ -127,11 +135,6 @@ def show_window(make_figure: Callable[[], Figure]) -> None:
     )
 
 
-def common_start(results: Sequence[Result]) -> datetime | None:
-    """The clock at time 0, if the runs agree on it."""
-    return results[0].start if len({result.start for result in results}) == 1 else None
-
-
 def _new_figure(width: float, height: float, in_pyplot: bool) -> Figure:
     if not in_pyplot:
         return Figure((width, height), layout="constrained")
@@ -160,7 +163,7 @@ def _stack(figure: Figure, grid: GridSpec, panels: list[Panel], start: datetime 
             axes = figure.add_subplot(grid[row, :], sharex=above)
             draw_panel(axes, panel, time)
             if len(panel.lines) > 1 or panel.lines[0].run:
-                entries = [(line.label, number) for number, line in enumerate(panel.lines)]
+                entries = [(line.label, line.pen) for line in panel.lines]
                 add_legend_above(axes, entries, _WIDTH - 1)
             if above:
                 above.tick_params(labelbottom=False)

@@ -15,18 +15,19 @@ _COLOURS = (
     "#6a3d9a",
     "#8c564b",
     "#9aa520",
-    "#30343b",
+    "#7d848d",
 )
+COLOURS, DASHES = len(_COLOURS), 3
 LIMIT_COLOUR = "#b3261e"
 
 
 def colour(index: int) -> str:
-    return _COLOURS[index % len(_COLOURS)]
+    return _COLOURS[index % COLOURS]
 
 
 def dashes(index: int) -> int:
     """0 for solid, 1 for dashed, 2 for dotted: what tells curves apart once colours repeat."""
-    return index // len(_COLOURS) % 3
+    return index // COLOURS % DASHES
 
 
 def curve_numbers(charts: Sequence[Chart]) -> dict[str, int]:

@@ -14,6 +14,7 @@ from blocks.metrics.metric import Chart, Curve
 from blocks.units import parse_unit, si_name
 from models.chunks import chunks
 from models.thinning import peak_rows
+from solvers.output import palette
 from solvers.result import Result, Trace
 
 Span: TypeAlias = tuple[float, float]
@@ -41,6 +42,9 @@ class Line:
     run: str
     """Empty if it is the same in all runs."""
     trace: Trace
+    run_number: int | None = None
+    """Given where runs that differ are laid over each other."""
+    pen: int = 0
 
     @property
     def label(self) -> str:
@@ -75,6 +79,11 @@ def axis_label(probes: Sequence[str], unit: str) -> str:
     name = probes[0] if len(set(probes)) == 1 else quantity
     unit = "" if unit == "1" else unit
     return f"{name} ({unit})" if name and unit else name or unit
+
+
+def common_start(results: Sequence[Result]) -> datetime | None:
+    """The clock at time 0, if the runs agree on it."""
+    return results[0].start if len({result.start for result in results}) == 1 else None
 
 
 def clock_zone(start: datetime) -> str:
@@ -120,6 +129,8 @@ def time_panels(
                     panel = parts.setdefault((_kind(unit), shown), Panel(unit, shown))
                     panel.lines.append(replace(line, trace=replace(line.trace, unit=panel.unit)))
         panels += parts.values()
+    for panel in panels:
+        _choose_pens(panel.lines, len(results))
     return sorted(panels, key=lambda panel: (panel.span[0] - panel.span[1], panel.span))
 
 
@@ -155,13 +166,28 @@ def _lines(
 ) -> list[tuple[Result, Line]]:
     """A probe's line in each run, or a single one if the runs agree on it."""
     lines = [
-        (result, Line(name, label, trace))
-        for result, label in zip(results, labels, strict=True)
+        (result, Line(name, label, trace, number))
+        for number, (result, label) in enumerate(zip(results, labels, strict=True))
         if (trace := result.traces.get(name)) and trace.timing.rows
     ]
     if len(lines) == len(results) and all(_same(lines[0][1].trace, n.trace) for _, n in lines[1:]):
-        return [(lines[0][0], replace(lines[0][1], run=""))]
+        return [(lines[0][0], replace(lines[0][1], run="", run_number=None))]
     return lines
+
+
+def _choose_pens(lines: Sequence[Line], runs: int) -> None:
+    """In an overlay a run has one colour in all panels, and dashes tell its probes apart."""
+    common = [line for line in lines if line.run_number is None]
+    probes = list(dict.fromkeys(line.probe for line in lines if line not in common))
+    if runs == 1 or runs + len(common) > palette.COLOURS or len(probes) > palette.DASHES:
+        for number, line in enumerate(lines):
+            line.pen = number
+        return
+    for line in lines:
+        if line.run_number is None:
+            line.pen = palette.COLOURS - 1 - common.index(line)
+        else:
+            line.pen = line.run_number + palette.COLOURS * probes.index(line.probe)
 
 
 def _same(one: Trace, other: Trace) -> bool:

@@ -59,12 +59,14 @@ def save_run(
 
 def _draw(result: Result, folder: Path) -> None:
     from solvers.output.figures import plot_charts, plot_probes, save_figure
+    from solvers.output.report import write_run_report
 
     if result.traces:
         save_figure(plot_probes([result]), folder / "probes.png")
     charts = [chart for each in result.charts().values() for chart in each]
     if charts:
         save_figure(plot_charts(charts, result.name, result.start), folder / "metrics.png")
+    write_run_report(result, folder / "report.html", charts)
 
 
 def _remove_outdated(folder: Path, summary: dict, kept: Sequence[str]) -> None:
