@@ -7,6 +7,7 @@ import solvers._siblings  # noqa: F401
 # isort: split
 from blocks import InputError, load_blocks
 from solvers.linear.linearizing import linearize
+from solvers.output.reading import read_results
 from solvers.result import Result
 from solvers.running import RunError, simulate
 from solvers.version import VERSION
@@ -23,6 +24,7 @@ __all__ = [
     "__version__",
     "linearize",
     "load_blocks",
+    "read_results",
     "run_study",
     "simulate",
 ]
