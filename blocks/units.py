@@ -189,8 +189,8 @@ def si_name(dimension: Dimension) -> str:
     """The usual SI name of a dimension, such as `W`, `W/s` or `W/m2`."""
     if dimension == NO_DIMENSION:
         return ""
-    for divisor in ("", "s", "m2", "K", "m", "C"):
-        for name in (*(name for name in _SI if name != "Hz"), "1", "m2"):
+    for divisor in ("", "s", "m2", "K", "m", "V", "A", "W", "C"):
+        for name in ("1", *(name for name in _SI if name != "Hz"), "m2"):
             candidate = f"{name}/{divisor}" if divisor else name
             if parse_unit(candidate).dimension == dimension:
                 return candidate

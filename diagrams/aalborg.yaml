@@ -66,7 +66,7 @@ probes:
   p_pv: {signal: pv.p, keep: mean}
   p_grid: {signal: grid.p, keep: mean}
   p_battery: {signal: battery.p, keep: mean}
-  p_loss: {signal: losses, keep: mean}
+  p_loss: losses
   soc: battery.soc
   v_dc: bus.v
 

@@ -1,4 +1,4 @@
 """The compiler and run loop.
 
-tracing -> loops -> translation -> equations of one step -> tuning -> schedule -> LLVM -> run
+tracing -> translation -> stages -> stepping -> tuning -> schedule -> loop -> machine -> simulation
 """

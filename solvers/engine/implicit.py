@@ -143,7 +143,7 @@ def _linear(residuals: list[Node], leaves: list[Node]) -> bool:
     varying = _dependents(residuals, leaves)
     return all(
         not node.args
-        or node.op in ("add", "sub", "neg")
+        or node.op in ("add", "sub", "neg", "stage")
         or (node.op in ("mul", "div") and node.args[1].op == "constant")
         for node in varying
     )

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from solvers.engine.nodes import Node, Table, walk
 
-_ARITHMETIC = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv"}
+_ARITHMETIC = {"add": "fadd", "stage": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv"}
 _COMPARISONS = {"lt": "olt", "le": "ole", "eq": "oeq", "ne": "une"}
 _INTRINSICS = {"abs": "fabs"} | {op: op for op in ("sqrt", "floor", "ceil", "copysign", "fma")}
 _RUNTIME = ("exp", "omega", "random", "sign")
@@ -84,6 +84,8 @@ class Function:
                 return self.load("%arguments", node.data)
             case "neg":
                 return put(f"fneg double {args[0]}")
+            case "dropped":
+                return put(f"fsub double {args[2]}, {put(f'fsub double {args[0]}, {args[1]}')}")
             case "not":
                 return self.number(put(f"fcmp oeq double {args[0]}, 0.0"))
             case "and" | "or":
@@ -115,10 +117,14 @@ class Function:
         return put(f"call double @{name}({operands})")
 
     @staticmethod
-    def type_of(node: Node) -> str:
+    def size_of(node: Node) -> int:
+        """How many numbers a node's value holds."""
         if node.op == "newton":
-            return f"[{len(node.data.residuals) + 1} x double]"
-        return "[2 x double]" if node.op == "sincos" else "double"
+            return len(node.data.residuals) + 1
+        return 2 if node.op == "sincos" else 1
+
+    def type_of(self, node: Node) -> str:
+        return "double" if self.size_of(node) == 1 else f"[{self.size_of(node)} x double]"
 
     def _runtime(self, name: str, operands: str, result: str = "double") -> str:
         self.module.routines.add(name)

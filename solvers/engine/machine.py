@@ -70,7 +70,8 @@ def _target_machine(optimise: bool) -> Any:
 
 def _run_passes(module: Any, machine: Any, optimise: bool) -> None:
     options = llvm.create_pipeline_tuning_options(speed_level=2 if optimise else 0)
-    options.loop_unrolling = options.loop_vectorization = options.slp_vectorization = False
+    options.loop_unrolling = options.loop_vectorization = False
+    options.slp_vectorization = True  # pairs such as alpha and beta share an instruction
     builder = llvm.create_pass_builder(machine, options)
     with builder, builder.getModulePassManager() as passes:
         passes.run(module, builder)

@@ -16,12 +16,15 @@ class Node:
 
     The leaves are `constant`, `count`, `hit` (at a period), `slot` (a value kept between steps),
     `argument` (of a Newton body) and `variable` (to be substituted before code is written).
+    `stage` adds an integration method's change to a state, and `dropped(sum, a, b)` is what
+    rounding lost of a + b.
     """
 
     op: str
     args: tuple["Node", ...]
     data: Any
-    depth: int
+    ready: int
+    """Roughly how many processor cycles into a step it can be known."""
 
 
 @dataclass(eq=False)
@@ -50,6 +53,19 @@ _FOLD: dict[str, Callable[..., Any]] = {
     "and": lambda a, b: bool(a and b),
     "or": lambda a, b: bool(a or b),
 }
+
+
+_CYCLES = {
+    **dict.fromkeys(("neg", "part", "abs"), 0),
+    **dict.fromkeys(("min", "max", "select", "not", "and", "or", "lt", "le", "eq", "ne"), 1),
+    **dict.fromkeys(("add", "sub", "mul", "stage", "dropped", "floor", "ceil"), 3),
+    **{"fma": 4, "div": 13, "fetch": 13, "recall": 13, "sqrt": 20},
+}
+
+
+def cycles(op: str) -> int:
+    """Roughly how long a processor takes over an operation."""
+    return _CYCLES.get(op, 30)
 
 
 class Nodes:
@@ -90,7 +106,7 @@ class Nodes:
         key = (op, args, data)
         if key not in self._made:
             self._made[key] = self._simplified(op, args, data) or Node(
-                op, args, data, 1 + max((arg.depth for arg in args), default=0)
+                op, args, data, cycles(op) + max(arg.ready for arg in args) if args else 0
             )
         return self._made[key]
 
@@ -112,7 +128,7 @@ class Nodes:
                 return self.constant(value)
         zero, one = self.zero, self.one
         match op, args:
-            case "add" | "sub", (a, b) if b is zero:
+            case "add" | "sub" | "stage", (a, b) if b is zero:
                 return a
             case "mul" | "div", (a, b) if b is one:
                 return a

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from solvers.engine.nodes import Node, walk
+from solvers.engine.nodes import Node, Nodes, walk
 
 
 @dataclass
@@ -29,11 +29,15 @@ class Program:
     def nodes(self) -> list[Node]:
         return walk([*self.effects, *self.updates.values(), *self.writes])
 
-    def mapped(self, function: Callable[[Node], Node]) -> "Program":
+    def rewritten(self, nodes: Nodes, rule: Callable[[Node, Node], Node]) -> "Program":
+        """`rule` gets each node and the same on rewritten arguments, and says what replaces it."""
+        new: dict[Node, Node] = {}
+        for node in self.nodes():
+            new[node] = rule(node, nodes.rebuilt(node, [new[arg] for arg in node.args]))
         return Program(
-            list(map(function, self.effects)),
-            list(map(function, self.writes)),
-            {slot: function(value) for slot, value in self.updates.items()},
+            [new[effect] for effect in self.effects],
+            [new[write] for write in self.writes],
+            {slot: new[value] for slot, value in self.updates.items()},
         )
 
     def periods(self) -> dict[Node, int]:

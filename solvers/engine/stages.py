@@ -88,7 +88,7 @@ class Stages:
             slot, dropped = self.slots[state], nodes.slot()
             change = nodes.total([dropped, *self._terms(slope, self.method.weights)])
             value = make("add", slot, change)
-            updates[dropped] = make("sub", change, make("sub", value, slot))
+            updates[dropped] = make("dropped", value, slot, change)
             if state.lower is not None:
                 value = make("max", value, state.lower)
             updates[slot] = value if state.upper is None else make("min", value, state.upper)
@@ -118,7 +118,7 @@ class Stages:
         known = {self.slots[s]: self.instant(new) for s, new in self._updates.items() if s.held}
         known |= dict.fromkeys(translator.hits.values(), nodes.zero)
         known |= {
-            self.slots[s]: make("add", self.slots[s], change) for s, change in changes.items()
+            self.slots[s]: make("stage", self.slots[s], change) for s, change in changes.items()
         }
         given = Substitution(nodes, known | {translator.fraction: nodes.constant(float(sum(row)))})
         guesses = {tear: self.instant(leaf) for tear, leaf in translator.torn.items()}

@@ -17,6 +17,8 @@ _CAN_FAIL = frozenset(
 )  # fmt: skip
 """Operations that can make infinity or NaN from ordinary numbers."""
 
+_WATCHED_TOGETHER = 32
+
 
 class Step:
     """The program of a step, and what is needed to make sense of its memory afterwards."""
@@ -121,6 +123,9 @@ class Step:
             elif node in outputs and node.op == "constant" and not math.isfinite(node.data):
                 watched[1][node] = None
         self.program.effects[:0] = [
-            self._nodes.make("finite", *values, data=(period,))
+            self._nodes.make(
+                "finite", *list(values)[start : start + _WATCHED_TOGETHER], data=(period,)
+            )
             for period, values in watched.items()
+            for start in range(0, len(values), _WATCHED_TOGETHER)
         ]

@@ -1,39 +1,20 @@
-"""Rewriting a step so that it runs faster.
-
-Whatever is recorded, compared or rounded keeps the arithmetic that its block wrote, apart from
-the sine of an advancing angle. Only what merely flows on into states may differ in its last bit.
-"""
+"""Rewriting a step so that it does less work."""
 
 import math
-from collections.abc import Callable
 
-from solvers.engine.nodes import Node, Nodes, walk
+from solvers.engine.nodes import Node, Nodes
 from solvers.engine.program import Program, sampling_period
+from solvers.engine.relaxing import relax
 
 _ANCHOR_PERIOD = 256
 """Steps after which a rotating pair is set from the exact angle again, so it cannot drift."""
-
-_AS_WRITTEN = frozenset(
-    ("lt", "le", "eq", "ne", "and", "or", "not", "floor", "ceil", "sign", "fmod", "remainder",
-     "search", "fetch", "recall", "random", "store")
-)  # fmt: skip
-
-Rule = Callable[[Node, Node], Node]
-"""Given a node and the same with its arguments rewritten, what is to stand for it."""
 
 
 def tune(program: Program, nodes: Nodes, *, has_fma: bool) -> Program:
     """The same step, with less work and shorter chains of dependent operations."""
     program = _rotate_oscillators(program, nodes)
     program = _hold_slow_work(program, nodes)
-    return _relax(program, nodes, has_fma)
-
-
-def _rewrite(program: Program, nodes: Nodes, rule: Rule) -> Program:
-    new: dict[Node, Node] = {}
-    for node in program.nodes():
-        new[node] = rule(node, nodes.rebuilt(node, [new[arg] for arg in node.args]))
-    return program.mapped(new.__getitem__)
+    return relax(program, nodes, has_fma)
 
 
 def _rotate_oscillators(program: Program, nodes: Nodes) -> Program:
@@ -68,7 +49,7 @@ def _rotate_oscillators(program: Program, nodes: Nodes) -> Program:
             updates.update(zip(slots, turned(pairs[rate], rate), strict=True))
         return turned(pairs[rate], phase)[node.data]
 
-    program = _rewrite(program, nodes, rule)
+    program = program.rewritten(nodes, rule)
     program.updates |= updates
     return program
 
@@ -117,40 +98,6 @@ def _hold_slow_work(program: Program, nodes: Nodes) -> Program:
         updates[slot] = nodes.make("select", nodes.hit(period), new, slot)
         return updates[slot]
 
-    program = _rewrite(program, nodes, rule)
+    program = program.rewritten(nodes, rule)
     program.updates |= updates
     return program
-
-
-def _relax(program: Program, nodes: Nodes, has_fma: bool) -> Program:
-    """Multiply for dividing by a constant, merge constant factors, and fuse products into sums."""
-    make = nodes.make
-    as_written = set(walk(node for node in program.nodes() if node.op in _AS_WRITTEN))
-
-    def scaled(value: Node, factor: float) -> Node:
-        if value.op == "mul" and value.args[1].op == "constant":
-            merged = factor * value.args[1].data
-            if 1e-100 < abs(merged) < 1e100:
-                return make("mul", value.args[0], merged)
-        return make("mul", value, factor)
-
-    def negated(value: Node) -> Node:
-        return make("neg", value)
-
-    def rule(node: Node, new: Node) -> Node:
-        if node in as_written:
-            return new
-        match new.op, new.args:
-            case "div", (a, Node(op="constant", data=divisor)) if 1e-100 < abs(divisor) < 1e100:
-                return scaled(a, 1 / divisor)
-            case "mul", (a, Node(op="constant", data=factor)):
-                return scaled(a, factor)
-            case "add" | "sub", (a, b) if has_fma and "mul" in (a.op, b.op):
-                # The product that is ready last gains most from skipping its own rounding.
-                if b.op == "mul" and (a.op != "mul" or b.depth >= a.depth):
-                    x, y = b.args
-                    return make("fma", x, y if new.op == "add" else negated(y), a)
-                return make("fma", *a.args, b if new.op == "add" else negated(b))
-        return new
-
-    return _rewrite(program, nodes, rule)

@@ -98,8 +98,8 @@ class LinearModel:
         degrees[1:] = degrees[0] + np.cumsum((np.diff(degrees) + 270) % 360 - 270)
         marks = {}
         if margins and margins.crossover and margins.phase_margin is not None:
-            text = f"{margins.crossover / math.tau:.4g} Hz, margin {math.degrees(margins.phase_margin):.3g} deg"
-            marks[text] = margins.crossover / math.tau
+            crossover, margin = margins.crossover / math.tau, math.degrees(margins.phase_margin)
+            marks[f"{crossover:.4g} Hz, margin {margin:.3g} deg"] = crossover
             at_crossover = np.interp(margins.crossover, frequencies, degrees)
             degrees -= 360 * round((at_crossover + 180) / 360)
         panels = (("Gain", "dB", decibels, 0.0), ("Phase", "deg", degrees, -180.0))
@@ -130,7 +130,7 @@ class LinearModel:
 
     @functools.cached_property
     def _sweep(self) -> tuple[NDArray[np.float64], NDArray[np.complex128]]:
-        """Frequencies that span every pole and crossover, closer at resonances, with their gains."""
+        """Frequencies that span every pole and crossover, closer at resonances, and gains."""
         poles = self.poles()
         if self.period:
             poles = np.log(poles[np.abs(poles) > 1e-9]) / self.period

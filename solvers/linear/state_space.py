@@ -83,8 +83,8 @@ class Linearization:
             whole = maps[acting][0] @ whole
         whole[-1] = maps[tuple(included)][1]
         warnings = [
-            f"blocks with a period of {format_quantity(each * self._step, 's')} are taken as holding "
-            "their outputs; a period that is a multiple of theirs includes them"
+            f"blocks with a period of {format_quantity(each * self._step, 's')} are taken as "
+            "holding their outputs; a period that is a multiple of theirs includes them"
             for each in sorted(set(periods) - set(included))
         ]
         needed = _on_the_way(whole)
@@ -114,7 +114,7 @@ class Linearization:
     def _flow(
         self, kept: list[int], places: list[int], size: int, stride: int
     ) -> tuple[list[int], Matrix]:
-        """The continuous states, and what they are a stride on, given all states after an instant."""
+        """The continuous states, and their values a stride on from all those after an instant."""
         moving = [index for index in kept if not self._periods[index]]
         rows = [places[kept.index(index)] for index in moving]
         slopes = np.zeros((len(moving), size + 1))

@@ -109,6 +109,15 @@ def test_neither_optimising_nor_chunks_change_a_digit(seed):
         np.testing.assert_array_equal(values, plain[name])
 
 
+@pytest.mark.parametrize("seed", range(200, 208))
+def test_cutting_a_step_into_pieces_changes_no_digit(seed, monkeypatch):
+    loaded = random_diagram(seed)
+    whole = machine_code(loaded, optimise=False)
+    monkeypatch.setattr("solvers.engine.schedule._LARGEST_PIECE", 3 if seed % 2 else 40)
+    for name, values in machine_code(loaded, optimise=not seed % 2).items():
+        np.testing.assert_array_equal(values, whole[name])
+
+
 def test_the_plant_matches_casadi():
     names = ["grid.p", "bus.v", "pv.i", "battery.v", "inverter.pll.angle"]
     settings = {"simulation.stop": 0.012, "simulation.record": 1e-4, "boost.tracker_period": 0.005}

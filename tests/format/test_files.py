@@ -119,7 +119,8 @@ def test_one_mistake_gives_one_error_with_line_cause_and_remedy(saved, old, new,
 
 def test_all_errors_come_at_once_with_the_path_through_subsystems(saved):
     saved(
-        "inputs: [u]\noutputs: {y: k}\nblocks:\n  k: {type: Gain, gain: 1 +}\nconnections: [u -> k]",
+        "inputs: [u]\noutputs: {y: k}\nblocks:\n"
+        "  k: {type: Gain, gain: 1 +}\nconnections: [u -> k]",
         "parts/inner.yaml",
     )
     saved(

@@ -104,7 +104,8 @@ def test_a_path_is_relative_to_where_it_was_written(tmp_path, monkeypatch):
         (tmp_path / folder).mkdir()
         (tmp_path / folder / "x.csv").write_text(f"time,x\n0,{value}\n1,{value}\n")
     (tmp_path / "plant/parts/play.yaml").write_text(
-        "outputs: {y: s}\nparameters: {data: x.csv}\nblocks: {s: {type: TimeSeries, file: $data, column: x}}"
+        "outputs: {y: s}\nparameters: {data: x.csv}\n"
+        "blocks: {s: {type: TimeSeries, file: $data, column: x}}"
     )
     (tmp_path / "plant/d.yaml").write_text(
         "parameters: {data: x.csv}\nsimulation: {step: 1}\nprobes: [a, b]\n"

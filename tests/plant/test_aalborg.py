@@ -55,7 +55,7 @@ def test_energy_balances_with_what_capacitors_and_inductors_hold(cloud):
         "charger.converter.i": 3e-3,
     }
     held |= {"inverter.i_alpha": 1.5 * 6e-3, "inverter.i_beta": 1.5 * 6e-3}
-    result = solvers.simulate(WAVEFORM, cloud, probes=list(held))
+    result = solvers.simulate(WAVEFORM, cloud | {"probes.p_loss.keep": "mean"}, probes=list(held))
     gained = sum(
         size / 2 * (result[name][-1] ** 2 - result[name][0] ** 2) for name, size in held.items()
     )

@@ -224,7 +224,7 @@ def test_check_describes_the_data_and_warns_of_a_long_step(capsys):
 
 
 def test_half_step_reports_the_change_and_keeps_sampled_blocks_as_they_are(tmp_path, capsys):
-    blocks = "  late: {type: UnitDelay}\nconnections: [t -> area, t -> late, t -> f]\nprobes: [area, late]\n"
+    blocks = "  late: {type: UnitDelay}\nconnections:\n- t -> area, late, f\nprobes: [area, late]\n"
     (tmp_path / "d.yaml").write_text(TEXT[: TEXT.index("connections")] + blocks)
     assert sunblock("--half-step", "--set", "simulation.method=euler") == 0
     rows = [line.split() for line in capsys.readouterr().out.splitlines()]
