@@ -2,7 +2,18 @@
 
 import math
 
-from blocks import Choice, Engine, Input, Integer, Output, Parameter, Sampled, Setup
+from blocks import (
+    Block,
+    Choice,
+    Engine,
+    Input,
+    InputError,
+    Integer,
+    Output,
+    Parameter,
+    Sampled,
+    Setup,
+)
 from models.maths import Signal, maximum, where
 
 
@@ -55,3 +66,17 @@ class ForecastPayback(Sampled):
     def equations(self, engine: Engine) -> None:
         error = engine.delay(self.forecast, self.samples) - self.u
         self.y = self.forecast - where(engine.reached(self.lead), error, 0)
+
+
+class NoFuture(Block):
+    """Stands in where a diagram has no data to play ahead, and says so when it is needed."""
+
+    lead = Parameter("s", "How far ahead the data is needed", default=0.0)
+    y = Output()
+
+    def prepare(self, setup: Setup) -> None:
+        raise InputError(
+            "this method needs a forecast, which the diagram does not provide",
+            "Choose another method, or run smoothing.yaml, which shows how to give the smoother "
+            "a 'future' and a 'given_forecast'.",
+        )

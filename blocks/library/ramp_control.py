@@ -1,7 +1,10 @@
 """Ramp control"""
 
+import math
+
 from blocks import Engine, Flag, Input, Output, Parameter, Sampled, Setup, optional
 from blocks.metrics._limits import RampLimit, required_rating
+from models.adaptive import Span, adaptive_feed_in
 from models.maths import Signal, maximum
 from models.smoothing import held_feed_in, limited_feed_in
 
@@ -58,3 +61,23 @@ class StepControl(_ChargeControlled):
     def prepare(self, setup: Setup) -> None:
         super().prepare(setup)
         self.samples = setup.nearest_samples(self.window, "window")
+
+
+class AdaptiveRampControl(_Limiter):
+    """Our ramp control: it fills the store under a bright sky and empties it under a dark one."""
+
+    rated = Parameter("W", "The plant's power", above=0)
+    memory = Parameter("s", "How long the sky's extremes count", default=1500.0, above=0)
+
+    def wanted(self, engine: Engine, energy: Signal, earlier: Signal) -> Signal:
+        sky = _running_span(engine, self.u, "power", -math.expm1(-engine.period / self.memory))
+        used = _running_span(engine, energy, "energy")
+        return adaptive_feed_in(self.u, energy, sky, used, self.rated, self.rate, engine.period)
+
+
+def _running_span(engine: Engine, signal: Signal, name: str, fading: float = 0.0) -> Span:
+    before = Span(*(engine.state(signal, name=f"{end}_{name}") for end in ("least", "most")))
+    span = before.including(signal, fading)
+    engine.update(before.low, span.low)
+    engine.update(before.high, span.high)
+    return span

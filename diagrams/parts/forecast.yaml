@@ -12,8 +12,8 @@ parameters:
   error: null
   bias: null
   seed: null
-  future: null
-  given_forecast: null
+  future: {type: NoFuture}
+  given_forecast: {type: NoFuture}
 
 blocks:
   ahead:

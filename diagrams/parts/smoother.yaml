@@ -42,6 +42,7 @@ blocks:
       ramp: {type: RampControl, rated: $rated, limit: $limit, gain: $gain}
       ramp_hold: {type: RampControl, rated: $rated, limit: $limit, gain: $gain, hold: true}
       step: {type: StepControl, rated: $rated, limit: $limit, gain: $gain, window: $step_window}
+      adaptive: {type: AdaptiveRampControl, rated: $rated, limit: $limit}
       centered_ma: {type: centered_average.yaml, window: $ma_window,
                     offset_losses: $offset_losses, future: $future}
       ideal_predictive: {type: predictive_filter.yaml, order: $order, cutoff: $cutoff,
