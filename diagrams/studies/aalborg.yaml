@@ -3,20 +3,22 @@
 name: Aalborg, four filters tuned to the limit
 diagram: ../aalborg_fast.yaml  # `column` is an irradiance
 
+# Too weak a filter lets ramps through, and one that is too strong fills the battery and then does
+# too. Each range starts at the weak end, which makes that edge the one that is found.
 cases:
   ma:
     parameters: {method: ma}
-    tune: {parameter: window, from: 30 s, to: 3600 s, step: 1 s,
+    tune: {parameter: window, from: 60 s, to: 1800 s, step: 1 s,
            metric: ramp.largest, at_most: $limit}
   ema:
     parameters: {method: ema}
-    tune: {parameter: alpha, from: 0.5, to: 0.01, metric: ramp.largest, at_most: $limit}
+    tune: {parameter: alpha, from: 0.2, to: 0.02, metric: ramp.largest, at_most: $limit}
   lpf:
     parameters: {method: lpf}
-    tune: {parameter: time_constant, from: 10 s, to: 2000 s, metric: ramp.largest, at_most: $limit}
+    tune: {parameter: time_constant, from: 40 s, to: 1200 s, metric: ramp.largest, at_most: $limit}
   lpf2:
     parameters: {method: lpf2}
-    tune: {parameter: natural_frequency, from: 0.1 rad/s, to: 0.001 rad/s,
+    tune: {parameter: natural_frequency, from: 0.04 rad/s, to: 0.0015 rad/s,
            metric: ramp.largest, at_most: $limit}
 
 optimum: {probe: p_pv, rated: $rated, limit: $limit}
@@ -59,4 +61,4 @@ plots:
   cycles:
     title: Battery cycles (the paper's figure 9)
     panels:
-      - {title: Cycles, metric: cycles, chart: Rainflow cycles}
+      - {title: "", metric: cycles, chart: Rainflow cycles}

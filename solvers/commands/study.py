@@ -7,12 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from blocks.errors import InputError
-from graph.problems import Problems
 from solvers.commands import options as common
 from solvers.output import terminal
 from solvers.output.summary import read_summary
 from solvers.studies.drawing import Sheet
-from solvers.studies.planning import Plan, make_plan, report_refused
+from solvers.studies.planning import Plan, make_plan
 from solvers.studies.running import Observer, Progress, conduct
 from solvers.studies.table import Table
 
@@ -57,9 +56,8 @@ def execute(options: argparse.Namespace) -> int:
     if options.show and options.no_plots:
         raise InputError("--show and --no-plots are both given", "Keep one.")
     plan = _plan(options)
-    if plan.refused:
-        first = str(next(iter(plan.refused.values())))
-        counts = f"{len(plan.refused):,} of {len(plan.study.cases):,}"
+    if refused := plan.survey.refused:
+        first, counts = refused[min(refused)], f"{len(refused):,} of {len(plan.study.cases):,}"
         terminal.warn([f"{counts} cases will not run. The first: {first}"])
     results = conduct(
         plan,
@@ -80,10 +78,8 @@ def execute(options: argparse.Namespace) -> int:
 
 def check(options: argparse.Namespace) -> int:
     """Here a case that does not load is an error, not a row."""
-    plan, problems = _plan(options), Problems()
-    report_refused(plan.refused, problems)
-    problems.raise_any()
-    for series in plan.data:
+    plan = _plan(options, strict=True)
+    for series in plan.survey.data:
         terminal.print_pairs(series.description)
         print()
     cases = plan.study.cases
@@ -95,7 +91,7 @@ def check(options: argparse.Namespace) -> int:
             "cases": f"{len(cases):,}: {', '.join(dict.fromkeys(case.name for case in cases))}",
             "swept": ", ".join(plan.study.swept) or "nothing",
             "tuned": ", ".join(tuned) or "nothing",
-            "metrics": ", ".join(plan.metrics) or "none",
+            "metrics": ", ".join(plan.survey.metrics) or "none",
         }
     )
     terminal.warn(plan.example.warnings)
@@ -108,8 +104,8 @@ def _stacked(title: str) -> str:
     return (title.replace(".", ".\n") if sys.stdout.isatty() else title).replace(" (", "\n(")
 
 
-def _plan(options: argparse.Namespace) -> Plan:
-    plan = make_plan(options.file, common.parameters(options), options.blocks)
+def _plan(options: argparse.Namespace, strict: bool = False) -> Plan:
+    plan = make_plan(options.file, common.parameters(options), options.blocks, strict=strict)
     terminal.warn(plan.study.warnings)
     return plan
 

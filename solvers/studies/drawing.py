@@ -5,12 +5,19 @@ neither time nor memory per case goes into plots.
 """
 
 import math
+import re
+import tempfile
 from collections import deque
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import partial
+from pathlib import Path
+
+import numpy as np
 
 from blocks.metrics.metric import Chart
+from blocks.setup import Files
 from graph.document import Node
 from solvers.studies.campaign import final_parameters
 from solvers.studies.overlays import overlay
@@ -67,7 +74,7 @@ class Drawing:
         jobs = (
             Job(
                 partial(sketch_case, plan.bench, rerun.parameters, list(rerun.panels)),
-                plan.parcels(rerun.number),
+                plan.survey.parcels(rerun.number),
                 rerun.keep,
             )
             for rerun in reruns
@@ -81,6 +88,23 @@ class Drawing:
         sheets = list(map(self._sheet, self._pictures, self._overlaid))
         sheets.append(Sheet("tuning", "The values tried in tuning", tuning_charts(self._table)))
         return [sheet for sheet in sheets if sheet.charts]
+
+    def rendered(self, sheets: list[Sheet], pool: Pool) -> dict[int, bytes]:
+        """Each sheet's PNG by its number. Painting is slow, so the workers share it."""
+        images: dict[int, bytes] = {}
+
+        def keep(number: int, result: bytes | Failure) -> None:
+            if isinstance(result, Failure):
+                self.warnings[f"'{sheets[number].name}' is not drawn: {result.message}"] = None
+            else:
+                images[number] = result
+
+        jobs = (
+            Job(partial(_png, sheet, self._plan.start), {}, partial(keep, number))
+            for number, sheet in enumerate(sheets)
+        )
+        work_off(pool, jobs, deque(), lambda: None)
+        return images
 
     def _rows(self, picture: Picture) -> list[Row]:
         numbers = set(picture.cases)
@@ -117,7 +141,7 @@ class Drawing:
             charts += overlay(panel, sketches)
         shown = len({rerun.number for rerun in runs.values()})
         share = f" ({shown} of {len(rows):,} cases)" if 0 < shown < len(rows) else ""
-        return Sheet(picture.name, picture.title + share, charts)
+        return Sheet(picture.name, picture.title + share, list(map(_with_prefix, charts)))
 
     def _default_pictures(self) -> Iterator[Picture]:
         """The diagram's plots overlaid, and the table's figures against what is swept."""
@@ -138,6 +162,30 @@ class Drawing:
             x = table.study.rank or figures[0]
             panels = [Panel(x=x, y=(figure,)) for figure in figures if figure != x]
         yield Picture("metrics", self._plan.study.name, everyone, [], panels)
+
+
+def _png(sheet: Sheet, start: datetime | None, files: Files) -> bytes:
+    from solvers.output.figures import plot_charts, save_figure
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "sheet.png")
+        save_figure(plot_charts(sheet.charts, sheet.title, start), path)
+        return path.read_bytes()
+
+
+def _with_prefix(chart: Chart) -> Chart:
+    """A large plant's powers and energies in kW or MWh, to spare the axis its zeros."""
+    unit = re.search(r"\((Wh?)\)$", chart.y_label)
+    largest = max((np.abs(curve.y).max(initial=0) for curve in chart.curves), default=0)
+    if not unit or not largest >= 1e4:
+        return chart
+    prefix, size = ("k", 1e3) if largest < 1e7 else ("M", 1e6)
+    return replace(
+        chart,
+        y_label=f"{chart.y_label[: unit.start()]}({prefix}{unit[1]})",
+        curves=[replace(curve, y=curve.y / size) for curve in chart.curves],
+        y_limits={name: line / size for name, line in chart.y_limits.items()},
+    )
 
 
 def _numbers(values: list[float]) -> list[float]:

@@ -43,10 +43,10 @@ def find_edge(
     if (at(start) < 0) & (at(end) < 0):
         return Edge("all", max(tried, key=tried.__getitem__))
     if at(start) > 0 and at(end) > 0:
-        inside = next((position for position in _scan(at) if at(position) < 0), None)
-        if inside is None:
+        bracket = _scan(at)
+        if bracket is None:
             return Edge("none", min(tried, key=tried.__getitem__))
-        end = inside
+        start, end = bracket
 
     from scipy.optimize import brentq
 
@@ -55,16 +55,25 @@ def find_edge(
     return Edge("found", min(meeting, key=lambda value: abs(value - root)))
 
 
-def _scan(excess: Callable[[float], float]) -> Iterator[float]:
-    """Where to look if neither end meets the limit: at the eighths, then around the best."""
-    positions = [eighths / 8 for eighths in (0, 8, 4, 2, 6, 1, 3, 5, 7)]
-    yield from positions
+def _scan(excess: Callable[[float], float]) -> tuple[float, float] | None:
+    """Look for a valley between ends that both fail: a position that fails, then one that meets.
+
+    A filter has one if a weak setting lets ramps through and a strong one fills the battery.
+    """
+    failing = [0.0, 1.0]
+    for position in _positions(failing, excess):
+        if excess(position) < 0:
+            return max(other for other in failing if other < position), position
+        failing.append(position)
+    return None
+
+
+def _positions(failing: list[float], excess: Callable[[float], float]) -> Iterator[float]:
+    """The eighths, then ever closer around the best so far."""
+    yield from (eighths / 8 for eighths in (4, 2, 6, 1, 3, 5, 7))
     for distance in (1 / 16, 1 / 32, 1 / 64):
-        best = min(positions, key=excess)
-        if best in (0.0, 1.0):  # it gets better towards an end, so there is no valley to miss
-            return
-        positions += [best - distance, best + distance]
-        yield from positions[-2:]
+        best = min(failing, key=excess)
+        yield from (near for near in (best - distance, best + distance) if 0 < near < 1)
 
 
 class _Axis:

@@ -162,6 +162,7 @@ class StudyKeys(Component, abstract=True):
         {"type": ["array", "object"]},
     )
     optimum = _Section("Compare with the least possible store", _schema_of(OptimumKeys))
+    ratios = _Section("One figure in % of another, as 'name: a.b / c.d'", _named(_TEXT))
     rank = optional(Text("The figure to rank by, such as store.capacity"))
     best = Choice(("lowest", "highest"), "Which end of that figure ranks first", default="lowest")
     columns = _Names("The figures in the ranked table; by default each metric's main ones")

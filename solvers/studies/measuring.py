@@ -1,8 +1,10 @@
 """One case, from its parameters to its figures. This runs in a worker."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
+from blocks.errors import InputError
 from blocks.metrics.metric import Figure, Measurement
 from blocks.setup import Files
 from graph.document import Node
@@ -55,6 +57,20 @@ def measure_case(
         optimum=metric_identity(diagram, OPTIMUM) if has_optimum else None,
         warnings=result.warnings,
     )
+
+
+def without_disk(work: Callable[[Files], Outcome], files: Files) -> Outcome:
+    """Fail instead of reading a file, so that the caller stays the only one who does."""
+    sent = _SentFiles()
+    sent.contents = files.contents
+    return work(sent)
+
+
+class _SentFiles(Files):
+    def once(self, key: Hashable, read: Callable[[], Any]) -> Any:
+        if key not in self.contents:
+            raise InputError("a file was not sent to the worker")
+        return self.contents[key]
 
 
 def _one(bench: Bench, parameters: Mapping[str, Node], tuning: Tuning, files: Files) -> Measurement:

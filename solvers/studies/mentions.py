@@ -20,8 +20,13 @@ def check_mentions(
     units, unknown = _rehearse(diagram)
     if study.compared:
         measured, units = [*measured, OPTIMUM], units | {MULTIPLE: ""}
+    for name, pair in study.ratios.items():
+        if len({units[figure] for figure in pair if figure in units}) > 1:
+            location = study.document.mapping("a study")["ratios"].location
+            cause = f"{name}: {' and '.join(pair)} have different units"
+            problems.add(InputError(cause, "Divide figures of one kind.", location))
     tunings = [case.tuning for case in study.cases if case.tuning]
-    axes = [*study.swept, TUNED]
+    axes = [*study.swept, *study.ratios, TUNED]
     mentions = [*study.mentions, *(Mention("figure", t.figure, t.place.location) for t in tunings)]
     for mention in dict.fromkeys(mentions):
         name, metric = mention.name, mention.name.rpartition(".")[0]

@@ -17,7 +17,8 @@ def overlay(panel: Panel, sketches: Mapping[str, Sequence[Chart]]) -> list[Chart
             by_title.setdefault(chart.title, {})[label] = chart
     overlaid = []
     for title, of_case in by_title.items():
-        title = panel.title or (f"{title}, enlarged" if panel.zoom else title)
+        title = f"{title}, enlarged" if panel.zoom else title
+        title = title if panel.title is None else panel.title
         for chart in _joined(of_case):
             log_x, log_y = chart.log_x or panel.log_x, chart.log_y or panel.log_y
             overlaid.append(replace(chart, title=title, log_x=log_x, log_y=log_y))

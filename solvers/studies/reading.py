@@ -78,11 +78,12 @@ class _Reader:
         self.defaults = self._section("parameters")
         self.mentions: list[Mention] = []
         self.warnings: dict[str, None] = {}
-        self.overrides = {
-            name: from_python(value, Location(f"parameter {name}"), Path.cwd())
-            for name, value in overrides.items()
-        }
-        self._check_names(self.overrides)
+        self.overrides = self._known(
+            {
+                name: from_python(value, Location(f"parameter {name}"), Path.cwd())
+                for name, value in overrides.items()
+            }
+        )
         self.common = self._parameters(settings.parameters, "parameters")
         self.scope = self._scope(self.common | self.overrides)
 
@@ -102,7 +103,7 @@ class _Reader:
             pictures = read_pictures(plots, cases, self.mentions, self.problems)
         for picture in pictures or []:
             for variation in picture.variations:
-                self._check_names({name: setting.node for name, setting in variation.items()})
+                self._known({name: setting.node for name, setting in variation.items()})
         return Study(
             name=name,
             document=self.document,
@@ -112,6 +113,7 @@ class _Reader:
             common_sweep=list(sweep),
             metrics=metrics,
             compared=compared,
+            ratios=self._ratios(),
             rank=settings.rank or compared,
             highest_first=settings.best == "highest",
             columns=settings.columns,
@@ -159,7 +161,8 @@ class _Reader:
         section, within = Given(case.tune.node, self._scope(parameters)), f"cases.{name}.tune"
         with self.problems.caught(section.node.location, within):
             if tuning := read_tuning(section, self.problems, within):
-                self._check_names({tuning.parameter: tuning.place})
+                if not self._known({tuning.parameter: tuning.place}):
+                    return None
                 if tuning.parameter not in self.overrides:
                     return tuning
                 self.warnings[f"case '{name}' is not tuned, as '{tuning.parameter}' is set"] = None
@@ -168,7 +171,8 @@ class _Reader:
     def _axes(self, section: Given | None, scope: Scope, within: str) -> Axes:
         """An override of a swept parameter replaces its values."""
         axes = read_axes(section and Given(section.node, scope), self.problems, within)
-        self._check_names({name: settings[0].node for name, settings in axes.items()})
+        known = self._known({name: settings[0].node for name, settings in axes.items()})
+        axes = {name: axes[name] for name in known}
         for name in axes:
             with self.problems.caught(axes[name][0].node.location, within):
                 if name in _OWN_COLUMNS:
@@ -209,6 +213,20 @@ class _Reader:
                 return optimum.compare
         return None
 
+    def _ratios(self) -> dict[str, tuple[str, str]]:
+        ratios = {}
+        for name, node in self._entries(self.settings.ratios, "ratios").items():
+            with self.problems.caught(node.location, f"ratios.{name}"):
+                figures = [part.strip() for part in Given(node, self.scope).text().split("/")]
+                if len(figures) != 2:
+                    raise InputError(
+                        "a ratio is one figure over another",
+                        "Write it as in 'store.losses / pv_energy.total'.",
+                    )
+                self.mentions += [Mention("figure", figure, node.location) for figure in figures]
+                ratios[f"ratios.{name}"] = figures[0], figures[1]
+        return ratios
+
     def _section(self, name: str) -> dict[str, Node]:
         """One of the diagram's, by name."""
         node = self.sections.get(name)
@@ -227,12 +245,12 @@ class _Reader:
         return {}
 
     def _parameters(self, section: Given | None, within: str) -> dict[str, Node]:
-        parameters = self._entries(section, within)
-        self._check_names(parameters)
-        return parameters
+        return self._known(self._entries(section, within))
 
-    def _check_names(self, parameters: Mapping[str, Node]) -> None:
+    def _known(self, parameters: Mapping[str, Node]) -> dict[str, Node]:
+        """The others are errors, and are left out so that the rest can still be checked."""
         Overrides(parameters, self.defaults).check_parameters(self.problems)
+        return {k: node for k, node in parameters.items() if "." in k or k in self.defaults}
 
     def _scope(self, parameters: Mapping[str, Node]) -> Scope:
         return Overrides(parameters, self.defaults).scope

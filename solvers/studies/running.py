@@ -82,7 +82,7 @@ def run_study(
         jobs=jobs,
         scheduler=scheduler,
         folder=None if out is None else Path(out),
-        draw=plots and out is not None,
+        draw=plots,
         fresh=fresh,
     )
     return results.table.to_pandas()
@@ -116,14 +116,14 @@ def conduct(
             seconds = {"run": time.perf_counter() - started}
             results.written = save_table(plan, results.table, folder, seconds)
         observer.measured(results.table)
-        if draw:
+        if draw and folder is not None:
             drawing = Drawing(plan, results.table)
             with observer.drawing() as progress:
                 results.sheets = drawing.sheets(pool, progress)
+            images = drawing.rendered(results.sheets, pool)
             for warning in drawing.warnings:
                 observer.tell(f"warning: {warning}")
-    if folder is not None and draw:
-        results.written += save_pictures(plan, results.table, results.sheets, folder)
+            results.written += save_pictures(plan, results.table, results.sheets, images, folder)
     if journal:
         journal.remove()
     return results
@@ -142,7 +142,7 @@ def _open_pool(plan: Plan, observer: Observer, jobs: int | None, scheduler: str 
         pool = ClusterPool(scheduler, observer.tell)
         observer.tell(f"{plan.study.name}: {cases} on the cluster at {scheduler}")
         return pool
-    size = min(jobs or default_size(plan.case_bytes), len(plan.study.cases))
+    size = min(jobs or default_size(plan.survey.case_bytes), len(plan.study.cases))
     observer.tell(f"{plan.study.name}: {cases} in {_counted(size, 'process', 'processes')}")
     return LocalPool(size)
 

@@ -1,7 +1,7 @@
 """A study's folder of results."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -38,17 +38,17 @@ def save_table(plan: Plan, table: Table, folder: Path, seconds: dict[str, float]
     return [folder / name for name in written]
 
 
-def save_pictures(plan: Plan, table: Table, sheets: Sequence[Sheet], folder: Path) -> list[Path]:
+def save_pictures(
+    plan: Plan, table: Table, sheets: Sequence[Sheet], images: Mapping[int, bytes], folder: Path
+) -> list[Path]:
     """After the table and apart from it, so that the numbers are safe while it draws."""
-    from solvers.output.figures import plot_charts, save_figure
-
     taken: set[str] = set()
-    written = [f"{file_name(sheet.name, taken)}.png" for sheet in sheets]
+    names = {n: f"{file_name(sheets[n].name, taken)}.png" for n in sorted(images)}
+    written = [*names.values(), "report.html"]
     with staged(folder) as scratch:
-        for name, sheet in zip(written, sheets, strict=True):
-            save_figure(plot_charts(sheet.charts, sheet.title, plan.start), scratch / name)
+        for number, name in names.items():
+            (scratch / name).write_bytes(images[number])
         _write_report(plan, table, sheets, scratch / "report.html")
-        written.append("report.html")
         summary = read_summary(folder)
         summary["files"] = [*summary.get("files", []), *written]
         write_json(summary, scratch / "summary.json")
@@ -69,13 +69,13 @@ def _write_report(plan: Plan, table: Table, sheets: Sequence[Sheet], path: Path)
         header=header,
         rows=rows[:_MOST_REPORT_ROWS],
         charts=[
-            replace(chart, title=f"{sheet.title}: {chart.title}")
+            replace(chart, title=": ".join(filter(None, (sheet.title, chart.title))))
             for sheet in sheets
             for chart in sheet.charts
         ],
         start=plan.start,
         diagram=plan.example,
-        parameters=plan.parameters,
+        parameters=plan.survey.parameters,
     )
 
 
@@ -99,8 +99,10 @@ def _summary(plan: Plan, table: Table) -> dict[str, Any]:
         "units": table.units(),
         "tuning": [_tuning(row) for row in table.rows if row.outcome.tuned],
         "warnings": [*plan.study.warnings, *table.warnings()],
-        "parameters": plan.parameters,
-        "data": {path: digest for series in plan.data for path, digest in series.hashes.items()},
+        "parameters": plan.survey.parameters,
+        "data": {
+            path: digest for series in plan.survey.data for path, digest in series.hashes.items()
+        },
         "start": plan.start.isoformat() if plan.start else None,
     }
 

@@ -92,6 +92,8 @@ class Study:
     metrics: tuple[str, ...] | None
     compared: str | None
     """The figure that is given as a multiple of the optimum."""
+    ratios: dict[str, tuple[str, str]]
+    """Further figures, each one in % of another."""
     rank: str | None
     highest_first: bool
     columns: tuple[str, ...]

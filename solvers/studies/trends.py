@@ -61,7 +61,7 @@ def trend_chart(panel: Panel, table: Table, rows: Sequence[Row]) -> Chart | None
         title,
         "line" if is_swept and not x.words else "points",
         x.label,
-        _Axis(panel.y[0], table, rows).label,
+        y.label if len(panel.y) == 1 else _with_unit(panel.title or "", _units(panel.y, table)),
         curves,
         log_x=panel.log_x,
         log_y=panel.log_y,
@@ -121,5 +121,10 @@ class _Axis:
         return parse_unit(self._unit).from_si(np.array([row.number_in(self._name) for row in rows]))
 
 
+def _units(figures: Sequence[str], table: Table) -> str:
+    units = (table.figures[name].unit for name in figures if name in table.figures)
+    return ", ".join(dict.fromkeys(filter(None, units)))
+
+
 def _with_unit(name: str, unit: str) -> str:
-    return f"{name} ({unit})" if unit else name
+    return f"{name} ({unit})".strip() if unit else name

@@ -21,8 +21,15 @@ from blocks.errors import InputError
 from blocks.setup import Files
 from solvers.running import RunError
 
-_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
-"""The cores are shared out by case."""
+_ENVIRONMENT = {
+    # The cores are shared out by case.
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    # With glibc, a case reuses the last one's memory instead of having the system clear new pages.
+    "MALLOC_MMAP_MAX_": "0",
+    "MALLOC_TRIM_THRESHOLD_": str(2**40),
+}
 
 
 @dataclass(frozen=True)
