@@ -8,14 +8,17 @@ from typing import NamedTuple
 
 from models.maths import Signal, clip, maximum, minimum, sqrt
 
-_GAIN = 2.0
+_GAIN = 1.5
 """Of the charge control, per time that a ramp takes to cross the rated power."""
 
-_BRAKING = 1 / 3
+_BRAKING = 1 / 2
 """The share of the limit that plans count on; the rest is for the sky's next move."""
 
-_MIDDLE = 0.49
-"""Of brightest + darkest. Just under a half, as a calm sky is more likely to darken."""
+_LEVEL_WEIGHT = 2 / 3
+"""The share of the used span that the reference crosses from no power to the rated power."""
+
+_SKY_WEIGHT = 3 / 4
+"""Of the power's place among its recent extremes."""
 
 
 class Span(NamedTuple):
@@ -27,6 +30,10 @@ class Span(NamedTuple):
     @property
     def width(self) -> Signal:
         return self.high - self.low
+
+    @property
+    def middle(self) -> Signal:
+        return (self.low + self.high) / 2
 
     def including(self, value: Signal, fading: float = 0.0) -> "Span":
         """Widened to hold `value`, with each end moved the share `fading` of its way there."""
@@ -42,10 +49,10 @@ def adaptive_feed_in(
     """The feed-in to aim for, given the recent span of the power and that of the stored energy."""
     gain = min(_GAIN * rate / rated, 0.5 / period)
     absorbable_step = sqrt(2 * rate * used.width)
-    slope = sqrt(absorbable_step * sky.width) / rate
-    brightness = power - _MIDDLE * (sky.low + sky.high)
-    reference = (used.low + used.high) / 2 + slope * brightness
-    # The reference follows the mean of power and feed-in, so the feed-in is solved for.
+    slope = _SKY_WEIGHT * sqrt(absorbable_step * sky.width) / rate
+    by_level = _LEVEL_WEIGHT * used.width * (power / rated - 1 / 2)
+    reference = used.middle + by_level + slope * (power - sky.middle)
+    # The last term is meant for the mean of power and feed-in, so the feed-in is solved for.
     surplus = gain * (energy - reference) / (1 + gain * slope / 2)
     most_out = _closable_gap(energy - used.low, rate, period)
     most_in = _closable_gap(used.high - energy, rate, period)

@@ -2,7 +2,7 @@
 
 import math
 
-from blocks import Engine, Flag, Input, Output, Parameter, Sampled, Setup, optional
+from blocks import Engine, Flag, Input, InputError, Output, Parameter, Sampled, Setup, optional
 from blocks.metrics._limits import RampLimit, required_rating
 from models.adaptive import Span, adaptive_feed_in
 from models.maths import Signal, maximum
@@ -38,6 +38,16 @@ class _Limiter(Sampled):
 class _ChargeControlled(_Limiter):
     gain = Parameter("1/h", "K, of the charge control", default=6 / 3600, at_least=0)
     reference = Parameter("Wh", "The energy to return to, from that at time 0", default=0.0)
+
+    def prepare(self, setup: Setup) -> None:
+        super().prepare(setup)
+        if self.gain * setup.period >= 2:
+            raise InputError(
+                f"the charge control is unstable: gain times period is {self.gain * setup.period:g}"
+                ", and must be below 2",
+                "Lower the gain. A bare number is per second: write '6 / (1 h)' for 6 per hour.",
+                key="gain",
+            )
 
     def wanted(self, engine: Engine, energy: Signal, earlier: Signal) -> Signal:
         return self.u + self.gain * (energy - self.reference)
