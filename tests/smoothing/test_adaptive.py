@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from models.clouds import cloudy_day
+
+
+def capacity_ratio(smooth, data, **parameters):
+    ours, ramp = (smooth(method, data, **parameters).metrics for method in ("adaptive", "ramp"))
+    assert ours["ramp"]["violations"] == 0
+    return ours["store"]["capacity"] / ramp["store"]["capacity"]
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [{}, {"column": "ghi"}, {"limit": "5 %/min"}, {"limit": "20 %/min"}, {"rated": "1500 W"}],
+)
+def test_on_the_broken_cloud_day(smooth, broken_cloud, parameters):
+    assert capacity_ratio(smooth, broken_cloud, **parameters) <= 0.60
+
+
+def test_at_another_site(smooth, shared):
+    day = np.loadtxt(shared / "data" / "formats" / "opendss_one_column.csv")
+    assert capacity_ratio(smooth, day, rated="1 kW") <= 0.70
+
+
+@pytest.mark.parametrize("seed", [101, 102, 103])
+def test_under_other_synthetic_skies(smooth, seed):
+    assert capacity_ratio(smooth, cloudy_day(seed), rated="1 kW") <= 0.70
+
+
+def test_it_scales_with_the_plant(smooth):
+    small = smooth("adaptive")
+    large = smooth("adaptive", 1024 * small["p_pv"], rated=1024 * 900)
+    assert_allclose(large["p_grid"], 1024 * small["p_grid"], rtol=1e-9)
+
+
+def test_a_sky_within_the_limit_needs_no_store(smooth):
+    result = smooth("adaptive", 500 + 400 * np.sin(np.arange(9000) / 600))
+    assert result.metrics["store"]["throughput"] == 0
+
+
+def test_it_stays_ready_through_long_calm_spells(smooth):
+    assert capacity_ratio(smooth, np.repeat([900.0, 90.0] * 4, 7200)) <= 0.70
+
+
+def test_it_settles_without_chatter(smooth):
+    grid = smooth("adaptive", np.repeat([900.0, 200.0, 700.0], [60, 1200, 30_000]))["p_grid"]
+    assert_allclose(grid[-600:], 700, atol=0.01)
