@@ -50,6 +50,14 @@ class Unit:
             radians=self.radians * power,
         )
 
+    def turns_factor(self, wanted: "Unit") -> float:
+        """What takes an SI value of this kind to one of that kind: 2 pi from Hz to rad/s."""
+        if wanted.radians and self.cycles == wanted.radians:
+            return math.tau**wanted.radians
+        if wanted.cycles and self.radians == wanted.cycles:
+            return math.tau**-wanted.cycles
+        return 1.0
+
     def to_si(self, value: Any) -> Any:
         """A number or array in this unit, in SI."""
         if self.scale != 1:
@@ -147,6 +155,11 @@ def parse_unit(text: str) -> Unit:
     if not 1e-100 < unit.scale < 1e100:
         raise _unknown(text)
     return unit
+
+
+def is_common(name: str) -> bool:
+    """Whether a name is one of the everyday units."""
+    return name in _COMMON or not name.isascii()
 
 
 def _named(name: str) -> Unit:

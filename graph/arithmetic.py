@@ -17,6 +17,7 @@ import numpy as np
 
 from blocks.errors import InputError, suggestion
 from blocks.parameters import Formula
+from blocks.units import is_common
 from graph.quantity import Quantity
 from models import maths
 from models.maths import Signal
@@ -89,6 +90,13 @@ def evaluate(text: str, parameter: Lookup) -> Quantity:
 def formula(text: str, parameter: Lookup) -> Formula:
     """Arithmetic whose names are signals."""
     expression = _Expression(text, parameter)
+    for unit in expression.units:  # to pint, the u of `2 u` is the atomic mass
+        for name in re.findall(r"[^\W\d]+", unit):
+            if name in expression.names or (len(name) < 3 and not is_common(name)):
+                raise InputError(
+                    f"'{name}' stands where a unit would, but looks like an input",
+                    f"Write the operator with spaces around it, as in 2 * {name}.",
+                )
 
     def on_signals(signals: Mapping[str, Signal]) -> Signal:
         return _plain(expression.value(signals.__getitem__))
@@ -112,6 +120,7 @@ class _Expression:
         self.text = text
         self.parameter = parameter
         self.atoms: list[Quantity | str] = []
+        self.units: list[str] = []
         if len(text) > LONGEST_TEXT:
             raise InputError(
                 f"a value may have {LONGEST_TEXT} characters at most", "Split it into parameters."
@@ -143,7 +152,7 @@ class _Expression:
             raise InputError("the arithmetic is nested too deeply", "Split it up.") from None
 
     def _placeholder(self, token: re.Match[str]) -> str:
-        atom: Quantity | str
+        self.units.append(token["unit"] or token["factor"] or "")
         if token["number"]:
             # The sign belongs to a temperature: -5 degC is 268 K, not -278 K.
             subtracts = re.search(r"[\w)]\s*$", token.string[: token.start()])

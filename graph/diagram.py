@@ -97,6 +97,8 @@ class Probe:
     keep: str
     unit: str | None
     """The unit in which it is shown, if known."""
+    factor: float = 1.0
+    """On the signal, where it is in rad/s and shown in Hz or the other way round."""
 
 
 @dataclass(eq=False)

@@ -191,7 +191,7 @@ class _Parser:
         """Undo what editors and word processors do to text, keeping every line in its place."""
         text = re.sub("\r+\n|\r", "\n", text).rstrip("\x1a\0")
         text = re.sub("[\u00a0\u2009\u202f]", " ", re.sub("[\u200b\ufeff]", "", text))
-        text = _BULLET.sub(r"\1- ", re.sub(r"(?m)^[ \t]+(?=#|$)", "", text))
+        text = _BULLET.sub(r"\1- ", re.sub(r"(?m)^[ \t]+(?=#|$)|^```\w*$", "", text))
         if tab := re.search(r"(?m)^ *\t", text):
             if re.search(r"(?m)^ ", text):
                 raise InputError(

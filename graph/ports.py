@@ -109,7 +109,8 @@ def _check_wires(
         given, wanted = declared.get(start, units.get(sources.get(port, ""))), declared.get(port)
         if given is None or wanted is None:
             continue
-        if parse_unit(given).dimension != parse_unit(wanted).dimension:
+        start_unit, end_unit = parse_unit(given), parse_unit(wanted)
+        if start_unit.dimension != end_unit.dimension or start_unit.turns_factor(end_unit) != 1:
             problems.add(
                 InputError(
                     f"'{start}' is {_in(given)}, but '{port}' takes a signal {_in(wanted)}",

@@ -46,14 +46,9 @@ class Quantity:
                 f"this is {self._described()}, but {_needed(unit_name)} is needed",
                 "Check the unit." if unit_name else "Leave the unit out, or use %.",
             )
-        if self.bare or unit_name == ANY:
+        if self.bare or self.has_pi or unit_name == ANY:
             return self.value
-        wanted = parse_unit(unit_name)
-        if wanted.radians and self.unit.cycles == wanted.radians and not self.has_pi:
-            return self.value * math.tau**wanted.radians
-        if wanted.cycles and self.unit.radians == wanted.cycles and not self.has_pi:
-            return self.value / math.tau**wanted.cycles
-        return self.value
+        return self.value * self.unit.turns_factor(parse_unit(unit_name))
 
     def alike(self, other: "Quantity", value: float) -> "Quantity":
         """`value` in the dimension that both must share, as for a sum."""

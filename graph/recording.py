@@ -114,7 +114,9 @@ class RecordingReader:
             if unit is not None and settings.unit is not None:
                 _check_dimension(signal, unit, settings.unit, "unit")
             shown = unit if settings.unit is None else settings.unit
-            self.diagram.probes[name] = Probe(signal, self._timing(settings), settings.keep, shown)
+            factor = parse_unit(unit or "").turns_factor(parse_unit(shown or ""))
+            timing = self._timing(settings)
+            self.diagram.probes[name] = Probe(signal, timing, settings.keep, shown, factor)
 
     def _timing(self, settings: ProbeSettings) -> Timing:
         step, steps, every = self.diagram.step, self.diagram.steps, self.diagram.record

@@ -81,10 +81,14 @@ def run(diagram: Diagram, *, progress: Progress | None = None, load_seconds: flo
         result.stopped = diagnose(simulation)
         raise RunError(result.stopped, result)
     result.warnings += [too_long] if too_long else []
+    if not interrupt.is_set():
+        try:
+            _measure(diagram, result)
+        except KeyboardInterrupt:
+            interrupt.set()
     if interrupt.is_set():
         result.stopped = f"interrupted at t = {result.steps * diagram.step:.12g} s"
         raise Interrupted(result)
-    _measure(diagram, result)
     result.seconds["measure"] = time.perf_counter() - finished
     return result
 

@@ -173,7 +173,7 @@ found:
   ret double %y
 }
 
-; SplitMix64 (Steele, Lea and Flood), entered at a counter. The result lies strictly in (0, 1).
+; SplitMix64, entered at a counter. The result lies strictly in (0, 1).
 define internal double @sunblock.random(double %seed, double %counter) alwaysinline {
   %key = bitcast double %seed to i64
   %stream = call i64 @sunblock.mix(i64 %key)

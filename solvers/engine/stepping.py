@@ -78,7 +78,8 @@ class Step:
     def _kept(self, probe: Probe) -> Node:
         """What a probe's row holds."""
         nodes, make, stages = self._nodes, self._nodes.make, self._stages
-        signal, hit = self._signals[probe.signal], nodes.hit(probe.timing.every)
+        signal = make("mul", self._signals[probe.signal], probe.factor)
+        hit = nodes.hit(probe.timing.every)
         sample = stages.instant(signal)
         if probe.keep == "sample":
             return sample

@@ -88,3 +88,14 @@ def test_an_assertion_stops_with_its_message():
     block = {"type": "Assertion", "message": "too late"}
     message, _ = failure(respond, block, "(t < 0.45)", probes=["clock"])
     assert message == "the run stopped at t = 0.5 s: block: too late"
+
+
+def test_ctrl_c_while_measuring_keeps_the_probes(monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("solvers.running._measure", interrupted)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        run({"clock": "type: Clock"})
+    assert caught.value.result.partial
+    assert len(caught.value.result["y"]) == 11

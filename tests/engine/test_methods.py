@@ -63,9 +63,13 @@ def test_trapezoidal_solves_robertson_s_stiff_kinetics():
     }
     wires = ["da -> a -> da.a, db.a", "db -> b -> da.b, db.b, dc", "dc -> c -> da.c, db.c"]
     result = run(blocks, wires, {"a": "a", "c": "c"}, step=0.01, stop=40, method="trapezoidal")
-    # Hairer and Wanner's values at t = 40
-    assert result["a"][-1] == pytest.approx(0.7158270687, rel=1e-5)
-    assert result["c"][-1] == pytest.approx(0.2841637457, rel=1e-5)
+
+    def slopes(t, x):
+        back, on = 0.04 * x[0] - 1e4 * x[1] * x[2], 3e7 * x[1] ** 2
+        return [-back, back - on, on]
+
+    a, _, c = solve_ivp(slopes, (0, 40), [1, 0, 0], "Radau", rtol=1e-10, atol=1e-14).y[:, -1]
+    assert (result["a"][-1], result["c"][-1]) == pytest.approx((a, c), rel=1e-5)
 
 
 def test_rounding_does_not_pile_up_in_a_state():

@@ -50,6 +50,7 @@ def saved(tmp_path):
         ),
         TEXT.replace("\n", "\r"),
         TEXT + "\x1a",
+        f"```yaml\n{TEXT}```\n",
         f"---\n{TEXT}...\n",
         re.sub(r"(?m)^( {2})+", lambda spaces: "\t" * (len(spaces[0]) // 2), TEXT),
         TEXT.replace(": ", ":\t").replace("\nblocks", "\n\t\nblocks"),

@@ -1,5 +1,7 @@
 """Parameters, subsystems, variants and units of ports."""
 
+import math
+
 import networkx
 import pytest
 
@@ -120,3 +122,18 @@ def test_the_flat_graph(scale):
     graph = load(two_scales(scale)).to_networkx()
     assert list(networkx.topological_sort(graph)) == ["u", "a.times", "a.plus", "b.times", "b.plus"]
     assert graph["a.plus"]["b.times"][0] == {"output": "y", "input": "u"}
+
+
+def test_hz_and_rad_per_second_are_converted_by_probes_and_refused_by_ports(tmp_path):
+    blocks = {"f": "type: Constant, value: 50 Hz", "w": "type: Constant, value: 50 Hz * 2 * pi"}
+    probes = {"a": {"signal": "f", "unit": "rad/s"}, "b": {"signal": "w", "unit": "Hz"}}
+    assert last(diagram(blocks, [], probes)) == pytest.approx([100 * math.pi, 50], rel=1e-15)
+    (tmp_path / "turn.yaml").write_text("inputs: {w: rad/s}\nblocks: {t: {type: Clock}}")
+    blocks["turn"] = {"type": str(tmp_path / "turn.yaml")}
+    assert "is in Hz, but" in refusal(diagram(blocks, ["f -> turn"], probes))
+
+
+@pytest.mark.parametrize("formula", ["2 u", "(u + 1) t", "2 V/a + u", "3 s + s"])
+def test_an_input_is_never_taken_for_a_unit(formula):
+    blocks = {"f": {"type": "Expression", "expression": formula}}
+    assert "looks like an input" in refusal(diagram(blocks))
