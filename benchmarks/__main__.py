@@ -8,7 +8,7 @@ import sys
 
 import llvmlite.binding as llvm
 
-NAMES = ("c_loops", "peers", "scaling", "day", "year", "studies", "reading")
+NAMES = ("c_loops", "peers", "scaling", "day", "year", "studies", "reading", "modules")
 
 
 def main() -> int:
