@@ -110,8 +110,15 @@ class Assembly:
         self, path: str, location: Location, keys: dict[str, Given], trail: list[Path]
     ) -> Part | None:
         keys = keys | self.overrides.keys_for(path)
-        while "select" in keys or "variants" in keys:
-            location, keys = self._variant(path, keys, location)
+        while True:
+            if "select" in keys or "variants" in keys:
+                location, keys = self._variant(path, keys, location)
+            elif "type" in keys and isinstance(keys["type"].resolved().node.value, dict):
+                self._count(location)
+                base = keys.pop("type")
+                keys = keys_of(base.node, base.scope, "a block") | keys
+            else:
+                break
         if "type" not in keys:
             for key, given in keys.items():
                 if key.lower().startswith("typ"):

@@ -72,6 +72,7 @@ def _read(
         sections["parameters"].mapping("'parameters'"),
     )
     overrides.check_parameters(problems)
+    values = _plain_values(overrides, problems)
     scope, section = overrides.scope, sections["simulation"]
     keys = keys_of(section, scope, "'simulation'", "step: 1 s") | overrides.keys_for("simulation")
     settings = build(SimulationSettings, keys, section.location, problems, "simulation")
@@ -93,17 +94,13 @@ def _read(
         steps=0,
         method=settings.method if settings else "",
         record=1,
-        parameters={},
+        parameters=values,
         data=assembly.data,
         warnings=[*(w for series in assembly.data for w in series.warnings), *assembly.warnings],
     )
     if settings:
         with problems.caught(section.location, "simulation"), refusals(settings, keys):
             _set_duration(diagram, settings, data_is_known=not assembly.wires.broken)
-    for name, given in (scope.values | overrides.dotted()).items():
-        with problems.caught(given.node.location):
-            diagram.parameters[name] = given.plain()
-
     extra = [Node(name, Location(f"--probe {name}"), Path.cwd()) for name in probes]
     reader = RecordingReader(diagram, overrides, assembly.wires.broken, problems)
     reader.read_probes(sections["probes"], extra)
@@ -113,6 +110,19 @@ def _read(
         overrides.check_owners(problems)
     diagram.warnings += _warnings(diagram)
     return diagram
+
+
+def _plain_values(overrides: Overrides, problems: Problems) -> dict[str, Any]:
+    """Every parameter resolved. A faulty list or block ends the load, as it may hold itself."""
+    values = {}
+    for name, given in (overrides.scope.values | overrides.dotted()).items():
+        try:
+            values[name] = given.plain()
+        except InputError as error:
+            problems.add(error, given.node.location)
+            if isinstance(given.node.value, list | dict):
+                problems.raise_any()
+    return values
 
 
 def _step(keys: Mapping[str, Given]) -> float | None:

@@ -1,6 +1,7 @@
 """Values set from outside a diagram, by `--set`, a study or Python."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from blocks.errors import suggestion
 from graph.document import Node
@@ -9,16 +10,24 @@ from graph.values import Given, Scope
 
 
 class Overrides:
-    """`name` sets a parameter; `block.key`, `simulation.key` and `metrics.name.key` set one key."""
+    """`name` sets a parameter; `block.key`, `simulation.key` and `metrics.name.key` set one key.
+
+    A parameter that holds a whole block takes `name.key` too, for every place that uses it.
+    """
 
     def __init__(self, values: Mapping[str, Node], defaults: Mapping[str, Node]) -> None:
         self._values = dict(values)
         self._owners = {name.rpartition(".")[0] for name in values}
-        self._offered: list[str] = []
+        self._offered = [name for name, node in defaults.items() if isinstance(node.value, dict)]
         self.scope = Scope(defaults, {})
         self.scope.values |= {
             name: Given(node, self.scope) for name, node in values.items() if name in defaults
         }
+        for name in self._owners.intersection(self._offered):
+            block = self.scope.values[name].node
+            keys = {key: given.node for key, given in self.keys_for(name).items()}
+            changed = replace(block, value=block.mapping(f"'{name}'") | keys)
+            self.scope.values[name] = Given(changed, self.scope)
 
     def keys_for(self, owner: str) -> dict[str, Given]:
         """The keys that are set on one block or section."""

@@ -1,5 +1,6 @@
 """Values as a diagram gives them, read in the light of its parameters."""
 
+import itertools
 import os
 import re
 from collections.abc import Iterator, Mapping
@@ -16,6 +17,9 @@ from graph.quantity import Quantity
 
 LONGEST_CHAIN = 60
 """Of parameters that refer to each other."""
+
+MOST_LISTED = 100_000
+"""Values in one parameter, with those that it refers to."""
 
 _REFERENCE = re.compile(r"\$(\w+)|\$\{(\w+)\}")
 _FRACTION = re.compile(rf"(-?{arithmetic.NUMBER})/({arithmetic.NUMBER}) *({arithmetic.UNIT})")
@@ -149,14 +153,21 @@ class Given:
 
     def plain(self) -> Any:
         """The value for a summary: a number in SI where it is one, else as written."""
-        source = self.resolved()
-        value = source.node.value
+        return self._plain(itertools.count(1))
+
+    def _plain(self, counter: Iterator[int]) -> Any:
+        value = self.node.value
+        if next(counter) > MOST_LISTED:
+            raise InputError(f"a parameter holds more than {MOST_LISTED:,} values", "Use fewer.")
+        if name := self._reference():
+            with self.blamed(), self.scope.following(name):
+                return self.scope[name]._plain(counter)
         if isinstance(value, list):
-            return [item.plain() for item in source.items()]
+            return [Given(node, self.scope)._plain(counter) for node in value]
         if isinstance(value, dict):
-            return {key: Given(node, source.scope).plain() for key, node in value.items()}
+            return {key: Given(node, self.scope)._plain(counter) for key, node in value.items()}
         is_date = isinstance(value, str) and re.fullmatch(r"\d+([-/])\d+\1\d+", value)
-        quantity = None if is_date else source.quantity_if_any()
+        quantity = None if is_date else self.quantity_if_any()
         return quantity.value if quantity else value
 
     def _reference(self) -> str | None:

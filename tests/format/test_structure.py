@@ -137,3 +137,19 @@ def test_hz_and_rad_per_second_are_converted_by_probes_and_refused_by_ports(tmp_
 def test_an_input_is_never_taken_for_a_unit(formula):
     blocks = {"f": {"type": "Expression", "expression": formula}}
     assert "looks like an input" in refusal(diagram(blocks))
+
+
+def test_a_block_in_a_parameter_is_set_once_for_all_its_uses():
+    parameters = {"parameters": {"line": {"type": "Ramp", "slope": 1}}}
+    blocks = {"a": {"type": "$line"}, "b": {"type": "$line", "initial": 10}}
+    source = diagram(blocks, [], ["a", "b"], sections=parameters)
+    assert last(source) == [1, 11]
+    assert last(source, {"line.slope": 4}) == [4, 14]
+    assert "line -> line" in refusal(source, {"line": {"type": "$line"}})
+    assert "line -> line" in refusal(source, {"line": ["$line"]})
+
+
+def test_lists_that_hold_each_other_cannot_multiply_without_bound():
+    lists = {f"p{n}": [f"$p{n + 1}"] * 10 for n in range(30)} | {"p30": 1}
+    source = diagram({"t": "type: Clock"}, sections={"parameters": lists})
+    assert "more than 100,000 values" in refusal(source)
