@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from collections.abc import Iterator
 
 from blocks import ANY, Block
@@ -38,7 +39,12 @@ def key_parameters(part: Part) -> list[str]:
     ]
     if len(lines) > _MOST_PARAMETERS + 1:
         lines[_MOST_PARAMETERS:] = ["\N{HORIZONTAL ELLIPSIS}"]
-    return [printable(typeset(line), _LONGEST_LINE) for line in lines]
+    most = 4 if len(lines) == 1 else 1  # a lone formula has room to run on
+    return [
+        printable(piece, _LONGEST_LINE)
+        for line in map(typeset, lines)
+        for piece in (textwrap.wrap(line, _LONGEST_LINE, max_lines=most) if most > 1 else [line])
+    ]
 
 
 def typeset(text: str) -> str:
@@ -82,10 +88,10 @@ def _signs(block: Block) -> str:
 def _of_block(block: Block) -> dict[str, str]:
     values, signs = {}, _signs(block)
     for key, value in block.given.items():
-        declaration = block.declarations()[key]
-        if declaration.unit == ANY and key in block.given_units:
-            values[key] = format_quantity(value, block.given_units[key])
-        elif declaration.unit == "rad/s" and block.given_units.get(key) == "Hz":
+        declaration, unit = block.declarations()[key], block.given_units.get(key)
+        if declaration.unit == ANY and unit is not None:
+            values[key] = format_quantity(value, unit)
+        elif declaration.unit == "rad/s" and unit == "Hz":
             values[key] = format_quantity(value / math.tau, "Hz")
         elif not (isinstance(value, str) and value == signs):
             values[key] = declaration.show(value)
@@ -97,4 +103,8 @@ def _of_subsystem(part: Part) -> dict[str, str]:
     if len(part.settings) <= _MOST_PARAMETERS + 1:
         return part.settings
     taken = {key for inner in blocks_in(part) if inner.block for key in inner.block.given}
-    return {key: text for key, text in part.settings.items() if key in taken or text[:1].isalpha()}
+    return {
+        key: text
+        for key, text in part.settings.items()
+        if text != "false" and (key in taken or text[:1].isalpha())
+    }

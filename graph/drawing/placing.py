@@ -3,33 +3,23 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import pairwise, product
+from itertools import combinations, pairwise, product
 from statistics import fmean
+from typing import TypeAlias
 
+from graph.drawing.nets import Net, branches_by_channel
 from graph.drawing.straightening import GAP, step_cost, straighten
 from graph.drawing.symbols import Closed, Pin, Symbol, Terminal
 
 _CROSSING = 50
 """A crossing costs as much as this many pixels of wire."""
-_ROUNDS = 4
+_SMALL = 90
+"""Up to this many symbols, nets and passages, a harder search takes no time to speak of."""
+_ROUNDS = 3
 """Of sorting the pins by where their wires lead, and placing the symbols again."""
 
 
-@dataclass(eq=False)
-class Net:
-    """The pins that one signal joins. The first drives the others."""
-
-    colour: str
-    pins: list[Pin]
-    passages: list[Symbol] = field(default_factory=list)
-    """Its room in each column that it crosses."""
-
-    def by_channel(self) -> dict[int, list[Pin]]:
-        channels: dict[int, list[Pin]] = {}
-        for pin in self.pins + [pin for passage in self.passages for pin in passage.pins]:
-            channels.setdefault(pin.channel, []).append(pin)
-        return channels
+_State: TypeAlias = dict[Symbol, tuple[int, list[Pin]]]
 
 
 def assign_columns(symbols: Sequence[Symbol], wires: Sequence[tuple[Symbol, Symbol]]) -> None:
@@ -61,16 +51,44 @@ def assign_heights(symbols: Sequence[Symbol], nets: Sequence[Net]) -> list[Symbo
             passage.pins = [Pin(passage, "", "", right, False, 1) for right in (False, True)]
             net.passages.append(passage)
     everything = [*symbols, *(passage for net in nets for passage in net.passages)]
+    is_small = len(everything) + len(nets) <= _SMALL
     trials = []
-    for _ in range(_ROUNDS):
-        _place(everything, nets)
-        trials.append((_tangle(nets), [(symbol.y, list(symbol.pins)) for symbol in everything]))
-        if not _sort_pins(symbols, nets):
-            break
-    for symbol, (y, pins) in zip(everything, min(trials, key=lambda t: t[0])[1], strict=True):
+    for order in (everything, everything[::-1]) if is_small else (everything,):
+        for _ in range(_ROUNDS if is_small else 2):
+            _place(order, nets)
+            trials.append((_tangle(nets), _state(everything)))
+            if not _sort_pins(symbols, nets):
+                break
+    _restore(min(trials, key=lambda trial: trial[0])[1])
+    if is_small:
+        _swap_pins(everything, nets)
+    return everything
+
+
+def _state(symbols: Sequence[Symbol]) -> _State:
+    return {symbol: (symbol.y, list(symbol.pins)) for symbol in symbols}
+
+
+def _restore(state: _State) -> None:
+    for symbol, (y, pins) in state.items():
         symbol.y, symbol.pins = y, pins
         symbol.arrange()
-    return everything
+
+
+def _swap_pins(symbols: Sequence[Symbol], nets: Sequence[Net]) -> None:
+    """Keep each swap of two neighbouring pins that untangles the wires."""
+    least, links = _tangle(nets), list(_links(nets))
+    for symbol in (symbol for symbol in symbols if isinstance(symbol, Closed)):
+        for one, other in (*pairwise(symbol.side(False)), *pairwise(symbol.side(True))):
+            before = list(symbol.pins)
+            symbol.pins = [{one: other, other: one}.get(pin, pin) for pin in before]
+            symbol.arrange()
+            if (tangle := _tangle(nets)) < least:
+                least = tangle
+            else:
+                symbol.pins = before
+                symbol.arrange()
+    straighten(symbols, links)
 
 
 def _reaches(after: dict[int, set[int]], start: int, goal: int) -> bool:
@@ -162,18 +180,12 @@ def _sort_pins(symbols: Sequence[Symbol], nets: Sequence[Net]) -> bool:
 
 def _tangle(nets: Sequence[Net]) -> int:
     """The cost of the wires' crossings and steps."""
-    channels: dict[int, list[tuple[int, int]]] = {}
-    for left, right in _links(nets):
-        channels.setdefault(left.channel, []).append((left.y, right.y))
     crossings = sum(
-        a < c and b > d for links in channels.values() for (a, b), (c, d) in product(links, links)
+        min(one.cost_left_of(other), other.cost_left_of(one))
+        for branches in branches_by_channel(nets).values()
+        for one, other in combinations(branches, 2)
     )
-    for pins in _turns(nets):
-        heights, wall = [pin.y for pin in pins], 0 if pins[0].on_right else 1
-        crossed = {link[wall] for link in channels.get(pins[0].channel, [])}
-        crossings += sum(min(heights) < y < max(heights) for y in crossed)
-    steps = sum(step_cost(a - b) for links in channels.values() for a, b in links)
-    return _CROSSING * crossings + steps
+    return _CROSSING * crossings + sum(step_cost(*link) for link in _links(nets))
 
 
 def _dot(lines: Sequence[str]) -> dict[str, tuple[float, float]]:

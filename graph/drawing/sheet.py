@@ -9,8 +9,9 @@ from blocks.errors import InputError, suggestion
 from blocks.units import format_quantity
 from graph.diagram import Diagram, Part
 from graph.drawing import captions
+from graph.drawing.nets import Net
 from graph.drawing.picture import GREY, Box, Label, Picture, Shape, Stroke, printable
-from graph.drawing.placing import Net, assign_columns, assign_heights
+from graph.drawing.placing import assign_columns, assign_heights
 from graph.drawing.routing import route
 from graph.drawing.symbols import Closed, Opened, Paint, Pin, Symbol, Terminal, probe_tag
 

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from graph.drawing.symbols import Pin, Symbol
+from graph.drawing.symbols import PITCH, Pin, Symbol
 
 GAP = 18
 """Between two symbols in a column."""
 
 _BEND = 60
 """A step in a wire costs as much as this many pixels of its height."""
-_MOST_WORK = 200_000
+_MOST_WORK = 100_000
 """Trials times wires: bounds the time that a large drawing takes."""
 
 
@@ -62,7 +62,9 @@ class _Ties:
             moved[symbol] = way
             if neighbour := (self.below if sign > 0 else self.above).get(symbol):
                 upper, lower = (symbol, neighbour)[::sign]
-                slack = max(lower.y - upper.y - upper.height - GAP, 0)
+                # Passing wires may run as close together as the pins that they join.
+                gap = GAP if upper.width and lower.width else PITCH - 2
+                slack = max(lower.y - upper.y - upper.height - gap, 0)
                 pending.append((neighbour, way - slack))
             if drag:
                 pending += [
@@ -75,13 +77,18 @@ class _Ties:
     def change(self, moves: dict[Symbol, int]) -> float:
         """What the moves would add to the wires' cost."""
         return sum(
-            (step_cost(near.y + way - far.y - moves.get(far.symbol, 0)) - step_cost(near.y - far.y))
+            (step_cost(near, far, way - moves.get(far.symbol, 0)) - step_cost(near, far))
             / (2 if far.symbol in moves else 1)  # met from both ends
             for symbol, way in moves.items()
             for near, far in self.links[symbol]
         )
 
 
-def step_cost(height: int) -> int:
-    """Of a wire whose ends differ by `height`. A tiny step looks like a flaw, and costs double."""
-    return abs(height) + _BEND * (2 if abs(height) < 8 else 1) if height else 0
+def step_cost(one: Pin, other: Pin, shift: int = 0) -> int:
+    """Of a wire's step, with `one` moved down by `shift`.
+
+    A tiny step looks like a flaw, and the wires between named ports are a diagram's backbone.
+    """
+    height = abs(one.y + shift - other.y)
+    cost = height + _BEND * (2 if height < 8 else 1) if height else 0
+    return 2 * cost if one.label and other.label else cost
