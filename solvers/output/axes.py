@@ -22,7 +22,11 @@ from solvers.output.time_axis import TimeAxis
 _MOST_POINTS = 4000
 _MOST_MARKED = 30
 """A curve of so few points shows each of them."""
+_MARKERS = {"-": "o", "--": "s", ":": "^"}
+"""For points, in place of dashes."""
 _LONGEST_LABEL = 70
+_LEAST_RANGE = 1e-3
+"""Of a panel, relative to its level: a steady signal is to look steady."""
 
 
 def literal(text: str, width: int = 120) -> str:
@@ -36,14 +40,22 @@ def pen(number: int) -> dict[str, Any]:
 
 
 def add_legend(
-    owner: Axes | FigureBase, entries: list[tuple[str, int]], inches: float, **place: Any
+    owner: Axes | FigureBase,
+    entries: list[tuple[str, int]],
+    inches: float,
+    as_points: bool = False,
+    **place: Any,
 ) -> None:
     """Labels with their pens' numbers, in as many columns as fit."""
     labels = [literal(label, _LONGEST_LABEL) for label, _ in entries]
     column = 0.55 + 0.075 * min(max(map(len, labels)), _LONGEST_LABEL)
     rows = math.ceil(len(labels) / max(int(inches / column), 1))
+    handles = [Line2D([], [], linewidth=2, **pen(number)) for _, number in entries]
+    if as_points:
+        for handle in handles:
+            handle.set(marker=_MARKERS[str(handle.get_linestyle())], linestyle="")
     legend = owner.legend(
-        [Line2D([], [], linewidth=2, **pen(number)) for _, number in entries],
+        handles,
         ["label"] * len(labels),
         ncols=math.ceil(len(labels) / rows),
         frameon=False,
@@ -71,6 +83,10 @@ def draw_panel(axes: Axes, panel: Panel, time: TimeAxis) -> None:
         width = 0.8 if _is_busy(y) else 1.4
         marker = "o" if len(rows) == 1 else ""
         curves += axes.plot(x, y, linewidth=width, marker=marker, label=line.label, **pen(line.pen))
+    low, high = axes.get_ylim()
+    middle = low / 2 + high / 2
+    if high - low < (least := _LEAST_RANGE * abs(middle)):
+        axes.set_ylim(middle - least / 2, middle + least / 2)
     axes.set_ylabel(literal(panel.label, 24))
     time.apply(axes)
 
@@ -159,7 +175,7 @@ def _draw_bars(axes: Axes, curve: Curve, style: dict[str, Any], alone: bool) -> 
 
 def _draw_points(axes: Axes, curve: Curve, style: dict[str, Any], weight_label: str) -> None:
     if curve.weight is None or not len(curve.weight):
-        axes.scatter(curve.x, curve.y, 22, color=style["color"], label=curve.label, linewidths=0)
+        axes.plot(curve.x, curve.y, _MARKERS[style["linestyle"]], **style | {"linestyle": ""})
         return
     is_wide = 0 < 30 * curve.weight.min() < curve.weight.max()
     norm = colors.LogNorm() if is_wide else colors.Normalize()

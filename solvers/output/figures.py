@@ -17,6 +17,7 @@ from solvers.output.axes import add_legend, add_legend_above, draw_chart, draw_p
 from solvers.output.palette import LIMIT_COLOUR, curve_numbers
 from solvers.output.panels import (
     ALWAYS,
+    MOST_PANELS,
     Panel,
     Span,
     common_start,
@@ -26,9 +27,6 @@ from solvers.output.panels import (
 )
 from solvers.output.time_axis import TimeAxis
 from solvers.result import Result
-
-MOST_PANELS = 24
-"""More would take minutes to lay out, and nobody could read them."""
 
 _WIDTH = 10.0
 _DOTS_PER_INCH = 130
@@ -104,7 +102,10 @@ def plot_charts(
                 axes, inches = figure.add_subplot(grid[index, column]), width / columns
             draw_chart(axes, chart, numbers, start, inches)
     if numbers:
-        add_legend(figure, list(numbers.items()), width - 0.3, loc="outside lower center")
+        as_points = all(chart.kind == "points" for chart in charts if chart.curves[1:])
+        add_legend(
+            figure, list(numbers.items()), width - 0.3, as_points, loc="outside lower center"
+        )
     return figure
 
 

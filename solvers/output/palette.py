@@ -1,6 +1,7 @@
 """The colours of curves, the same in pictures and in the report."""
 
 from collections.abc import Sequence
+from itertools import count
 
 from blocks.metrics.metric import Chart
 
@@ -34,6 +35,16 @@ def curve_numbers(charts: Sequence[Chart]) -> dict[str, int]:
     """A number for each label that shares a chart, so that it has one colour in all charts."""
     labels = (curve.label for chart in charts if len(chart.curves) > 1 for curve in chart.curves)
     return {label: number for number, label in enumerate(dict.fromkeys(labels))}
+
+
+def sparing_numbers(charts: Sequence[Chart]) -> dict[str, int]:
+    """The same where each chart has its own legend: labels that never meet may share a number."""
+    meetings = [{curve.label for curve in chart.curves} for chart in charts]
+    numbers: dict[str, int] = {}
+    for label in curve_numbers(charts):
+        taken = {numbers.get(other) for labels in meetings if label in labels for other in labels}
+        numbers[label] = next(number for number in count() if number not in taken)
+    return numbers
 
 
 def chart_title(chart: Chart) -> str:

@@ -22,6 +22,9 @@ Span: TypeAlias = tuple[float, float]
 
 ALWAYS: Span = (-math.inf, math.inf)
 
+MOST_PANELS = 24
+"""More would be slow to lay out, and nobody could read them."""
+
 _MOST_XY_POINTS = 10_000
 _QUANTITIES = {
     "W": "Power",

@@ -12,7 +12,7 @@ from typing import Any
 from blocks.metrics.metric import Chart
 from graph import Diagram
 from solvers.output import report_sections as sections
-from solvers.output.panels import time_panels, xy_charts
+from solvers.output.panels import MOST_PANELS, time_panels, xy_charts
 from solvers.output.report_data import plotted_data
 from solvers.result import Result
 from solvers.version import VERSION
@@ -26,11 +26,15 @@ def write_run_report(result: Result, path: Path, charts: Sequence[Chart] | None 
     plotted |= {name for x, names in result.xy_plots for name in (x, *names)}
     plots = result.plots + [[name] for name in result.traces if name not in plotted]
     panels = time_panels([result], [""], plots)
+    findings = sections.verdicts(result) + sections.metrics(result)
+    if len(panels) > MOST_PANELS:
+        remark = f"{MOST_PANELS} of {len(panels)} scopes follow. 'sunblock plot' shows any probe."
+        findings, panels = findings + sections.notes([remark]), panels[:MOST_PANELS]
     _write_page(
         path,
         title=result.name,
         subtitle=sections.run_line(result),
-        findings=sections.verdicts(result) + sections.metrics(result),
+        findings=findings,
         data=plotted_data(panels, [*xy_charts([result], [""]), *charts], result.start),
         diagram=result.diagram,
         parameters=result.parameters,

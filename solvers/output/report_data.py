@@ -27,16 +27,18 @@ def plotted_data(
     in_time = [c for c in charts if c.kind == "time" and any(len(curve.x) for curve in c.curves)]
     sizes = [line.trace.timing.rows for panel in panels for line in panel.lines]
     most = _fair_share(sizes + [len(curve.x) for chart in in_time for curve in chart.curves])
-    numbers = palette.curve_numbers(charts)
+    numbers = palette.sparing_numbers(charts)
     groups: dict[Span, list[dict[str, Any]]] = {}
     for panel in panels:
         curves = [_line(line, most) for line in panel.lines]
         groups.setdefault(panel.span, []).append({"yLabel": panel.label, "curves": curves})
-    if in_time:
-        ends = np.concatenate([c.x[[0, -1]] for chart in in_time for c in chart.curves if len(c.x)])
-        low, high = float(ends.min()), float(ends.max())
-        span = next((s for s in groups if s[0] <= low and high <= s[1]), (low, high))
-        groups.setdefault(span, []).extend(_chart(chart, numbers, most) for chart in in_time)
+    spans = list(groups)
+    for chart in sorted(in_time, key=lambda chart: _span(chart)[0] - _span(chart)[1]):
+        if not any(_fills(_span(chart), span) for span in spans):
+            spans.append(_span(chart))
+    for chart in in_time:
+        span = next(span for span in spans if _fills(_span(chart), span))
+        groups.setdefault(span, []).append(_chart(chart, numbers, most))
     return {
         # The script counts in UTC, so that the reader's own zone never shifts the clock.
         "clock": start
@@ -45,6 +47,17 @@ def plotted_data(
         "scopes": [{"span": span, "panels": group} for span, group in groups.items()],
         "charts": [_chart(chart, numbers) for chart in charts if chart.kind != "time"],
     }
+
+
+def _span(chart: Chart) -> Span:
+    ends = [float(end) for curve in chart.curves if len(curve.x) for end in curve.x[[0, -1]]]
+    return min(ends), max(ends)
+
+
+def _fills(inner: Span, outer: Span) -> bool:
+    """Whether a chart can join an axis. A close-up would be a sliver there, and gets its own."""
+    is_long = 3 * (inner[1] - inner[0]) >= outer[1] - outer[0]
+    return is_long and outer[0] <= inner[0] and inner[1] <= outer[1]
 
 
 def _fair_share(sizes: Sequence[int]) -> int:

@@ -2,7 +2,7 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 
-const LEFT = 72, RIGHT = 16;  // the same for all scopes, so that their time axes line up
+const LEFT = 88, RIGHT = 16;  // the same for all scopes, so that their time axes line up
 const AXIS = {gridcolor: "#e6e8eb", linecolor: "#8a9099", zeroline: false, showline: true,
               ticks: "outside", ticklen: 4, tickcolor: "#8a9099", exponentformat: "e"};
 const CONFIG = {displayModeBar: false, responsive: true, showTips: false};
@@ -75,7 +75,7 @@ function scale(isLog, arrays) {
   if (!isLog) return {type: "linear"};
   const values = arrays.flatMap(array => [...array]).filter(value => value > 0).sort((a, b) => a - b);
   const ratio = values.at(-1) / values[0];
-  return {type: "log", minorloglabels: "complete", dtick: ratio > 4 && ratio < 1000 ? "D2" : undefined};
+  return {type: "log", tickformat: "~g", dtick: ratio > 4 && ratio < 1000 ? "D2" : undefined};
 }
 
 // A plot under its title and legend. Names go in as text, never as HTML.
@@ -105,6 +105,7 @@ class Figure {
   }
 
   draw(traces, {height, bottom, xaxis, yaxis, ...rest}) {
+    this.element.querySelector(".cursor").style.bottom = `${bottom}px`;
     this.plot.style.height = `${height + bottom}px`;
     Plotly.react(this.plot, traces, {
       height: height + bottom,
@@ -195,7 +196,7 @@ class ScopeGroup {
         const after = Math.min(search(x, time), x.length - 1);
         const n = after > 0 && time - x[after - 1] < x[after] - time ? after - 1 : after;
         const isOnCurve = isInside && time >= x[0] && time <= x.at(-1);
-        readout.textContent = isOnCurve ? `${rounded(y[n], 6)} ${unit ?? ""}` : "";
+        readout.textContent = isOnCurve ? `${rounded(y[n], 7)} ${unit ?? ""}` : "";
         if (isOnCurve && Math.abs(x[n] - time) < Math.abs(instant - time)) instant = x[n];
       }
     }
@@ -206,7 +207,8 @@ class ScopeGroup {
 
 function chartTrace(chart, curve) {
   const {x, y, colour, weight} = curve;
-  const trace = {x, y, visible: curve.visible, name: literal(curve.label), marker: {color: colour, size: 7},
+  const symbol = {solid: "circle", dash: "square", dot: "triangle-up"}[curve.dash];
+  const trace = {x, y, visible: curve.visible, name: literal(curve.label), marker: {color: colour, size: 7, symbol},
                  line: {color: colour, dash: curve.dash, width: 1.5}, hoverlabel: {namelength: -1},
                  hovertemplate: "%{x:.6~g}, %{y:.6~g}"};
   if (chart.kind === "points") {

@@ -9,6 +9,7 @@ from blocks.errors import InputError
 from blocks.units import format_quantity
 from graph import Diagram
 from graph.drawing import draw, subsystems
+from graph.drawing.captions import typeset
 from solvers.output.terminal import format_figure
 from solvers.result import Result
 
@@ -17,8 +18,10 @@ _MOST_DRAWN = 150
 
 
 def run_line(result: Result) -> str:
-    duration, step = (format_quantity(n * result.step, "s") for n in (result.steps, 1))
-    line = f"{duration} in {result.steps:,} steps of {step}"
+    seconds = result.steps * result.step
+    unit = "d" if seconds >= 2 * 86_400 else "h" if seconds >= 3600 else "s"
+    duration, step = format_quantity(seconds, unit), format_quantity(result.step, "s")
+    line = typeset(f"{duration} in {result.steps:,} steps of {step}")
     if result.diagram:
         line += f" by {result.diagram.method}"
     if "run" in result.seconds:
@@ -126,5 +129,5 @@ def _table(rows: Iterable[Sequence[str]], header: Sequence[str] = (), kind: str 
     def row(tag: str, cells: Sequence[str]) -> str:
         return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>\n"
 
-    head = f"<thead>{row('th', header)}</thead>" if header else ""
+    head = f"<thead>{row('th', header)}</thead>".replace(".", ".<wbr>") if header else ""
     return f'<table class="{kind}">{head}{"".join(row("td", cells) for cells in rows)}</table>'
