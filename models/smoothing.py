@@ -12,9 +12,9 @@ STANDARD_IRRADIANCE = 1000.0
 STANDARD_TEMPERATURE = 298.15
 
 
-def limited_feed_in(wanted: Signal, earlier: Signal, change: float) -> Signal:
-    """`wanted`, within `change` of the `earlier` feed-in and not below 0 (Marcos, eq. 2)."""
-    return maximum(clip(wanted, earlier - change, earlier + change), 0.0)
+def limited_feed_in(wanted: Signal, earlier: Signal, change: float, floor: Signal = 0.0) -> Signal:
+    """`wanted`, raised to `floor`, within `change` of the `earlier` feed-in (Marcos, eq. 2)."""
+    return clip(maximum(wanted, floor), earlier - change, earlier + change)
 
 
 def held_feed_in(wanted: Signal, power: Signal, last: Signal) -> Signal:

@@ -5,7 +5,7 @@ import math
 from blocks import Engine, Flag, Input, InputError, Output, Parameter, Sampled, Setup, optional
 from blocks.metrics._limits import RampLimit, required_rating
 from models.adaptive import Span, adaptive_feed_in
-from models.maths import Signal, maximum
+from models.maths import Signal, maximum, minimum
 from models.smoothing import held_feed_in, limited_feed_in
 
 
@@ -17,16 +17,22 @@ class _Limiter(Sampled):
     energy = Input("J", "Gained by the store since time 0; unwired, an ideal store", optional=True)
     y = Output("W", "The power wanted at the grid")
 
+    @property
+    def floor(self) -> Signal:
+        """The least feed-in to aim for."""
+        return 0.0
+
     def prepare(self, setup: Setup) -> None:
         is_absolute = self.given_units.get("limit") == "W/s"
         self.rate = self.limit * (1.0 if is_absolute else required_rating(self.rated, "limit"))
         self.samples = 1
 
     def equations(self, engine: Engine) -> None:
-        earlier = engine.delay_line(self.samples, maximum(self.u, 0))
+        earlier = engine.delay_line(self.samples, maximum(self.u, self.floor))
         ideal = engine.state(name="ideal_store")
         wanted = self.wanted(engine, ideal if self.energy is None else self.energy, earlier)
-        self.y = limited_feed_in(wanted, earlier, self.rate * self.samples * engine.period)
+        change = self.rate * self.samples * engine.period
+        self.y = limited_feed_in(wanted, earlier, change, self.floor)
         engine.update(earlier, self.y)
         engine.derivative(ideal, self.u - self.y)
 
@@ -78,6 +84,11 @@ class AdaptiveRampControl(_Limiter):
 
     rated = Parameter("W", "The plant's power", above=0)
     memory = Parameter("s", "How long the sky's extremes count", default=1500.0, above=0)
+
+    @property
+    def floor(self) -> Signal:
+        # The store is low at dusk: covering the plant's own draw would widen its span every night.
+        return minimum(self.u, 0)
 
     def wanted(self, engine: Engine, energy: Signal, earlier: Signal) -> Signal:
         sky = _running_span(engine, self.u, "power", -math.expm1(-engine.period / self.memory))

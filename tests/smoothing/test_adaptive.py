@@ -47,3 +47,11 @@ def test_it_stays_ready_through_long_calm_spells(smooth):
 def test_it_settles_without_chatter(smooth):
     grid = smooth("adaptive", np.repeat([900.0, 200.0, 700.0], [60, 1200, 30_000]))["p_grid"]
     assert_allclose(grid[-600:], 700, atol=0.01)
+
+
+@pytest.mark.parametrize("round_trip", [1, 0.8])
+def test_the_span_does_not_creep_from_day_to_day(smooth, round_trip):
+    day = np.r_[smooth("lpf")["p_pv"], np.linspace(500, -5, 2000), np.full(10_000, -5)]
+    days = np.tile(np.r_[np.linspace(-5, day[0], 2000), day], 8)
+    energy = smooth("adaptive", days, round_trip=round_trip)["energy"]
+    assert np.ptp(energy) < 1.05 * np.ptp(energy[: len(days) // 2])
