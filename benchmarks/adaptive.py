@@ -35,12 +35,11 @@ def _pair(parameters: Parameters, files: Files) -> list[dict[str, float]]:
 def _row(name: str, parameters: Parameters) -> str:
     files = Files()
     ramp, ours = _pair(parameters, files)
-    if ramp["capacity"] < 0.005:
-        return f"| {name} | {ramp['capacity']:.2f}, {ours['capacity']:.2f} | | | | |"
+    digits = 1 if ramp["capacity"] >= 1 else 3
     same_store = {"method": "adaptive", "metrics.cycles.capacity": f"{ramp['capacity']} Wh"}
     aged = _figures(parameters | same_store, files)["ageing"], ours["ageing"]
     cells = [
-        f"{ramp[key]:.1f}, {ours[key]:.1f} | {ours[key] / ramp[key]:.2f}"
+        f"{ramp[key]:.{digits}f}, {ours[key]:.{digits}f} | {ours[key] / ramp[key]:.2f}"
         for key in ("capacity", "throughput")
     ]
     ageing = ", ".join(f"{value / ramp['ageing']:.2f}" for value in aged)
