@@ -16,7 +16,7 @@ from matplotlib.lines import Line2D
 from blocks.metrics.metric import Chart, Curve
 from models.thinning import peak_rows
 from solvers.output import palette
-from solvers.output.panels import Panel
+from solvers.output.panels import Panel, drawable
 from solvers.output.time_axis import TimeAxis
 
 _MOST_POINTS = 4000
@@ -79,7 +79,7 @@ def draw_panel(axes: Axes, panel: Panel, time: TimeAxis) -> None:
     curves = []
     for line in panel.lines:
         rows = line.rows(panel.span, _MOST_POINTS)
-        x, y = time.position(line.trace.times(rows)), line.trace.values(rows)
+        x, y = time.position(line.trace.times(rows)), drawable(line.trace, rows)
         width = 0.8 if _is_busy(y) else 1.4
         marker = "o" if len(rows) == 1 else ""
         curves += axes.plot(x, y, linewidth=width, marker=marker, label=line.label, **pen(line.pen))
@@ -94,7 +94,7 @@ def draw_panel(axes: Axes, panel: Panel, time: TimeAxis) -> None:
         low, high = sorted(map(time.seconds, axes.get_xlim()))
         for curve, line in zip(curves, panel.lines, strict=True):
             rows = line.rows((low, high), _MOST_POINTS)
-            curve.set_data(time.position(line.trace.times(rows)), line.trace.values(rows))
+            curve.set_data(time.position(line.trace.times(rows)), drawable(line.trace, rows))
 
     axes.callbacks.connect("xlim_changed", thin_again)
 

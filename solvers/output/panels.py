@@ -25,6 +25,7 @@ ALWAYS: Span = (-math.inf, math.inf)
 MOST_PANELS = 24
 """More would be slow to lay out, and nobody could read them."""
 
+_LARGEST_DRAWN = 1e300
 _MOST_XY_POINTS = 10_000
 _QUANTITIES = {
     "W": "Power",
@@ -74,6 +75,13 @@ class Panel:
     @property
     def label(self) -> str:
         return axis_label([line.probe for line in self.lines], self.unit)
+
+
+def drawable(trace: Trace, rows: NDArray[np.intp]) -> NDArray[np.float64]:
+    """Some rows' values, less the last of a run that blew up, on which an axis would overflow."""
+    with np.errstate(over="ignore"):
+        values = trace.values(rows)
+    return np.where(np.abs(values) <= _LARGEST_DRAWN, values, np.nan)
 
 
 def axis_label(probes: Sequence[str], unit: str) -> str:
@@ -158,8 +166,8 @@ def _xy_chart(x: str, pairs: list[tuple[Line, Trace]], span: Span) -> Chart:
         rows = np.union1d(
             line.rows(span, _MOST_XY_POINTS), Line(x, "", along).rows(span, _MOST_XY_POINTS)
         )
-        up = replace(line.trace, unit=y_unit)
-        curves.append(Curve(line.label, replace(along, unit=x_unit).values(rows), up.values(rows)))
+        along, up = replace(along, unit=x_unit), replace(line.trace, unit=y_unit)
+        curves.append(Curve(line.label, drawable(along, rows), drawable(up, rows)))
     y_label = axis_label([line.probe for line, _ in pairs], y_unit)
     return Chart("", "line", axis_label([x], x_unit), y_label, curves)
 

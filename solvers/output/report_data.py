@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from blocks.metrics.metric import Chart, Curve
 from models.thinning import peak_rows
 from solvers.output import palette
-from solvers.output.panels import ALWAYS, Line, Panel, Span, clock_zone
+from solvers.output.panels import ALWAYS, Line, Panel, Span, clock_zone, drawable
 
 MOST_POINTS = 750_000
 """Of all scopes together. At 16 bytes of text each, the page still opens at once."""
@@ -80,7 +80,7 @@ def _line(line: Line, most: int) -> dict[str, Any]:
         "every": trace.timing.every,
         "step": trace.step,
         "rows": _packed(rows, "<u4") if is_thinned else None,
-        "y": _packed(trace.values(rows)),
+        "y": _packed(drawable(trace, rows)),
         "thinned": is_thinned,
     }
 

@@ -90,6 +90,13 @@ def test_names_stay_text_and_a_partial_result_says_so(make_result):
 
 
 @pytest.mark.filterwarnings("error")
+def test_a_run_that_blew_up_is_still_drawn(make_result):
+    result = make_result({"x": ([1, -1e200, 1.7e308, -1.7e308], "mV")}, xy_plots=[("x", ["x"])])
+    for axes in drawn(plot_probes([result])).axes:
+        assert np.nanmin(axes.lines[0].get_ydata()) == pytest.approx(-1e203)
+
+
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("count", [1, 15])
 def test_charts_and_their_legend_keep_clear_of_each_other(count):
     x = np.arange(1.0, 9)
