@@ -18,9 +18,9 @@ cases:
     parameters: {method: lpf2}
     tune: &frequency {parameter: natural_frequency, from: 0.1 rad/s, to: 0.0005 rad/s,
                       metric: ramp.largest, at_most: $limit}
+  step: {parameters: {method: step}}
   ramp: {parameters: {method: ramp}}
   ramp_hold: {parameters: {method: ramp_hold}}
-  step: {parameters: {method: step}}
   adaptive: {parameters: {method: adaptive}}
   # These two know the future exactly
   centered_ma: {parameters: {method: centered_ma}, tune: *window}
@@ -29,17 +29,24 @@ cases:
   predictive: {parameters: {method: predictive}, tune: *frequency}
   smart_predictive: {parameters: {method: smart_predictive}, tune: *frequency}
 
+metrics:
+  - ramp
+  - store
+  - cycles  # of a store that is just large enough
+  - same_store: {type: Cycles, probe: energy, capacity: 30 min * $rated}
 optimum: {probe: p_pv, rated: $rated, limit: $limit}
 columns: [ramp.largest, store.capacity, optimum.multiple, store.peak_power, store.throughput,
-          cycles.ageing]
+          cycles.ageing, same_store.ageing]
 
 plots:
   stores:
     title: What each strategy asks of its store
     panels:
       - {title: Throughput, x: optimum.multiple, y: store.throughput, log_x: true}
-      - {title: Ageing of a store of just that size, x: optimum.multiple, y: cycles.ageing,
+      - {title: Peak power, x: optimum.multiple, y: store.peak_power, log_x: true}
+      - {title: Ageing of a store of just the size needed, x: optimum.multiple, y: cycles.ageing,
          log_x: true}
+      - {title: Ageing of one store for all, x: optimum.multiple, y: same_store.ageing, log_x: true}
   filters:
     title: Filters
     cases: [ma, ema, lpf, lpf2]
@@ -48,7 +55,7 @@ plots:
       - {title: Stored energy, probe: energy}
   controllers:
     title: Controllers
-    cases: [ramp, ramp_hold, step, adaptive]
+    cases: [step, ramp, ramp_hold, adaptive]
     panels: *day
   forecasts:
     title: Filters with a forecast

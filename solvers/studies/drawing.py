@@ -27,7 +27,7 @@ from solvers.studies.pools import Job, Pool, work_off
 from solvers.studies.sketching import sketch_case
 from solvers.studies.study import Panel, Picture, Setting
 from solvers.studies.table import Row, Table
-from solvers.studies.trends import label, spread, trend_chart, tuning_charts
+from solvers.studies.trends import labels, spread, trend_chart, tuning_charts
 from solvers.studies.worker import Failure
 
 _MOST_DEFAULT_PANELS = 6
@@ -116,12 +116,12 @@ class Drawing:
         variations = [*picture.variations, {}]
         rows = spread(self._rows(picture), MOST_CURVES // len(variations)) if panels else []
         runs = {}
-        for row in rows:
+        for row, label in zip(rows, labels(rows), strict=True):
             for variation in variations:
                 key = (row.number, *((name, setting.text) for name, setting in variation.items()))
                 nodes = {name: setting.node for name, setting in variation.items()}
                 fresh = _Rerun(row.number, final_parameters(row.case, row.outcome) | nodes)
-                rerun = runs[_label(row, rows, variation)] = self._reruns.setdefault(key, fresh)
+                rerun = runs[_label(row, label, variation)] = self._reruns.setdefault(key, fresh)
                 rerun.panels |= dict.fromkeys(panels)
         return runs
 
@@ -194,8 +194,8 @@ def _numbers(values: list[float]) -> list[float]:
     return known if len(known) > 1 else []
 
 
-def _label(row: Row, among: list[Row], variation: dict[str, Setting]) -> str:
-    words = [label(row, among), *(f"{name} = {s.text}" for name, s in variation.items())]
+def _label(row: Row, label: str, variation: dict[str, Setting]) -> str:
+    words = [label, *(f"{name} = {s.text}" for name, s in variation.items())]
     tuning, tuned = row.case.tuning, row.outcome.tuned
     if tuning and tuned and tuning.parameter not in variation:
         remark = {"found": "tuned", "all": "within the limit", "none": "closest"}[tuned.kind]

@@ -19,7 +19,7 @@ class Setting:
 
     node: Node
     value: Any
-    """A number in SI, or else as written."""
+    """A number in SI, None for a null, or else as written."""
     text: str
     unit: str = ""
     """The unit in which the number was written."""

@@ -137,7 +137,9 @@ def _alike(cases: list[Case]) -> list[list[int]]:
     """The cases' numbers, in groups that differ only in swept numbers."""
     groups = defaultdict(list)
     for number, case in enumerate(cases):
-        words = (s.value if isinstance(s.value, str) else None for s in case.swept.values())
+        words = (
+            None if isinstance(s.value, float) else (s.text, s.value) for s in case.swept.values()
+        )
         groups[case.name, *words].append(number)
     return list(groups.values())
 

@@ -113,7 +113,7 @@ def _setting(given: Given) -> Setting:
     if isinstance(value, float):
         return Setting(given.node, value, given.text(), amounts.written_unit(given))
     text = _written(given)
-    return Setting(given.node, text, text)
+    return Setting(given.node, None if value is None else text, text)
 
 
 def _written(given: Given) -> str:

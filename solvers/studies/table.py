@@ -146,7 +146,7 @@ class Table:
             for row in self.rows
             if row.outcome.tuned and row.outcome.tuned.note
         ]
-        return _first_few(notes)
+        return [*self._winner(), *_first_few(notes)]
 
     def errors(self) -> list[str]:
         """Each distinct error, with the first case that had it."""
@@ -179,6 +179,18 @@ class Table:
             warnings += [f"no case has the figure '{name}'" for name in missing]
         return _first_few(warnings)
 
+    def _winner(self) -> Iterator[str]:
+        """Unless several share the first rank, as when each swept value has its own ranking."""
+        first = [row for row in self.rows if row.rank == 1]
+        figure = first[0].outcome.figures.get(self.study.rank or "") if len(first) == 1 else None
+        if figure and len(self.rows) > 1:
+            end = "highest" if self.study.highest_first else "lowest"
+            among = {None: "", True: " within the limit", False: ", though none meets the limit"}
+            yield (
+                f"{first[0].label} has the {end} {self.study.rank}{among[first[0].met]}: "
+                f"{format_figure(figure)}."
+            )
+
     def _own_figures(self) -> list[str]:
         return [name for name in self.figures if name not in self.swept]
 
@@ -196,16 +208,15 @@ class Table:
         figure, sign = self.study.rank, -1 if self.study.highest_first else 1
         if figure is None:
             return rows
-        ranked = sorted(
-            (
-                row
-                for row in rows
-                if not math.isnan(row.number_in(figure)) and not row.outcome.error
-            ),
-            key=lambda row: (row.met is False, sign * row.number_in(figure)),
-        )
-        for rank, row in enumerate(ranked, 1):
-            row.rank = rank
+
+        def merit(row: Row) -> tuple[bool, float]:
+            return row.met is False, sign * row.number_in(figure)
+
+        known = (row for row in rows if not row.outcome.error and not math.isnan(merit(row)[1]))
+        ranked = sorted(known, key=merit)
+        places: dict[tuple[bool, float], int] = {}
+        for place, row in enumerate(ranked, 1):
+            row.rank = places.setdefault(merit(row), place)  # equals share a rank
         return ranked + [row for row in rows if row.rank is None]
 
 

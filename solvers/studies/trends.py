@@ -16,6 +16,9 @@ from solvers.studies.table import Row, Table
 
 T = TypeVar("T")
 
+_MOST_POINT_SETS = 20
+_MOST_SEARCHES = 9
+
 
 def spread(items: Sequence[T], most: int) -> list[T]:
     """At most so many, evenly from the first to the last."""
@@ -24,28 +27,34 @@ def spread(items: Sequence[T], most: int) -> list[T]:
     return [items[round(place)] for place in np.linspace(0, len(items) - 1, most)]
 
 
-def label(row: Row, among: Sequence[Row], without: str = "") -> str:
-    """What tells a row from the others, apart from the parameter `without`."""
-    words = [row.case.name] if any(o.case.name != row.case.name for o in among) else []
-    for name, setting in row.case.swept.items():
-        others = (other.case.swept.get(name, setting) for other in among)
-        if name != without and any(other.text != setting.text for other in others):
-            words.append(f"{name} = {setting.text}")
-    return ", ".join(words)
+def labels(rows: Sequence[Row], without: str = "") -> list[str]:
+    """What tells each row from the others, apart from the parameter `without`."""
+    has_names = len({row.case.name for row in rows}) > 1
+    values = defaultdict(set)
+    for row in rows:
+        for name, setting in row.case.swept.items():
+            values[name].add(setting.text)
+    telling = {name for name, texts in values.items() if len(texts) > 1 and name != without}
+
+    def label(row: Row) -> str:
+        swept = [f"{name} = {s.text}" for name, s in row.case.swept.items() if name in telling]
+        return ", ".join([row.case.name, *swept] if has_names else swept)
+
+    return list(map(label, rows))
 
 
 def trend_chart(panel: Panel, table: Table, rows: Sequence[Row]) -> Chart | None:
     """Lines along a swept parameter; against anything else, points."""
     assert panel.x
     is_swept = panel.x in table.swept
+    most = MOST_CURVES if is_swept else _MOST_POINT_SETS
     groups = defaultdict(list)
-    for row in rows:
-        is_own_curve = is_swept or len(rows) <= MOST_CURVES
-        groups[label(row, rows, panel.x) if is_own_curve else row.case.name].append(row)
+    for row, label in zip(rows, labels(rows, panel.x), strict=True):
+        groups[label if is_swept or len(rows) <= most else row.case.name].append(row)
     x, curves = _Axis(panel.x, table, rows), []
     for name in panel.y:
         y, own = _Axis(name, table, rows), []
-        for group in spread(list(groups), MOST_CURVES):
+        for group in spread(list(groups), most):
             xs, ys = x.values(groups[group]), y.values(groups[group])
             order = [n for n in np.argsort(xs, kind="stable") if np.isfinite([xs[n], ys[n]]).all()]
             words = [group] if len(panel.y) == 1 or name == panel.y[0] else [name, group]
@@ -55,15 +64,15 @@ def trend_chart(panel: Panel, table: Table, rows: Sequence[Row]) -> Chart | None
     if not curves:
         return None
     title = panel.title or f"{panel.y[0]} against {panel.x}"
-    if len(groups) > MOST_CURVES:
-        title += f" ({MOST_CURVES} of {len(groups):,} curves)"
+    if len(groups) > most:
+        title += f" ({most} of {len(groups):,} curves)"
     return Chart(
         title,
         "line" if is_swept and not x.words else "points",
         x.label,
         y.label if len(panel.y) == 1 else _with_unit(panel.title or "", _units(panel.y, table)),
         curves,
-        log_x=panel.log_x,
+        log_x=panel.log_x and not x.words,
         log_y=panel.log_y,
     )
 
@@ -71,7 +80,7 @@ def trend_chart(panel: Panel, table: Table, rows: Sequence[Row]) -> Chart | None
 def tuning_charts(table: Table) -> list[Chart]:
     """Each search: the figure at every value that was tried."""
     charts = []
-    for row in spread([row for row in table.rows if row.outcome.tuned], MOST_CURVES + 1):
+    for row in spread([row for row in table.rows if row.outcome.tuned], _MOST_SEARCHES):
         tuning, tuned = row.case.tuning, row.outcome.tuned
         assert tuning and tuned
         values, figures = np.array(tuned.trials, dtype=float).T
@@ -98,7 +107,7 @@ class _Axis:
     def __init__(self, name: str, table: Table, rows: Sequence[Row]) -> None:
         self._name, self._unit, title = name, "", name
         settings = [row.case.swept[name] for row in rows if name in row.case.swept]
-        is_text = any(not isinstance(setting.value, float) for setting in settings)
+        is_text = any(isinstance(setting.value, str) for setting in settings)
         self.words = list(dict.fromkeys(setting.text for setting in settings)) if is_text else []
         if name in table.swept:
             self._unit = table.written_unit(name)

@@ -1,3 +1,6 @@
+import copy
+import random
+import re
 from pathlib import Path
 
 import jsonschema
@@ -10,7 +13,8 @@ from solvers.studies.identity import metric_identity
 from solvers.studies.keys import study_schema
 from solvers.studies.planning import make_plan
 
-SHIPPED = sorted((Path(__file__).parents[2] / "diagrams" / "studies").glob("*.yaml"))
+ROOT = Path(__file__).parents[2]
+SHIPPED = sorted((ROOT / "diagrams" / "studies").glob("*.yaml"))
 TUNE = "cases: {a: {tune: {parameter: gain, from: 1, to: 9, %s}}}"
 
 
@@ -151,3 +155,51 @@ def test_shipped_studies_fit_the_schema_and_load(path):
 def test_the_schema_refuses_an_unknown_key():
     with pytest.raises(jsonschema.ValidationError, match="tnue"):
         jsonschema.validate({"diagram": "a.yaml", "cases": {"a": {"tnue": {}}}}, study_schema())
+
+
+def test_the_manuals_examples_make_one_sound_study(tmp_path):
+    manual = (ROOT / "docs" / "studies.md").read_text(encoding="utf-8")
+    text = "".join(re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL))
+    study = tmp_path / "study.yaml"
+    study.write_text(text.replace("smoothing.yaml", str(ROOT / "diagrams" / "smoothing.yaml")))
+    plan = make_plan(study, {}, strict=True)
+    assert len(plan.study.cases) == 6
+    assert plan.survey.metrics == ("ramp", "store", "wanted")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_mutated_study_loads_or_is_refused_plainly(bench, seed):
+    sound = yaml.safe_load("""
+diagram: diagram.yaml
+name: Sound
+parameters: {gain: 2}
+probes: {extra: source}
+metrics: [ramp, store, {more: {type: Range, probe: extra}}]
+ratios: {share: store.net / store.capacity}
+cases:
+  a: {sweep: {offset: {from: 1 W, to: 3 W, step: 1 W}, data: {files: "*.csv"}}}
+  b: {tune: {parameter: gain, from: 1, to: 9, step: 1, metric: ramp.largest, at_most: $limit}}
+sweep: {divisor: [1, 2]}
+optimum: {probe: p_in, limit: $limit, compare: store.capacity}
+columns: [more.mean]
+plots:
+  p: {cases: a, where: {divisor: 1}, vary: {gain: [3]},
+      panels: [{probe: p_in}, {x: tuned, y: more.mean}]}
+""")
+    odd = [None, "", "a", "$", "$gain", "$no", 0, -1, 1e308, "1 s", "1/4 h", [], [[]], {}, {"a": 1}]
+    chance, refused = random.Random(seed), 0
+    assert len(make_plan(sound, {}).study.cases) == 8
+    for _ in range(60):
+        study = owner = copy.deepcopy(sound)
+        while True:
+            key = chance.choice(list(owner if isinstance(owner, dict) else range(len(owner))))
+            if not isinstance(owner[key], dict | list) or chance.random() < 0.2:
+                break
+            owner = owner[key]
+        owner[key] = chance.choice(odd)
+        try:
+            make_plan(study, {})
+        except InputError as error:
+            refused += 1
+            assert error.location and error.cause
+    assert refused > 20
