@@ -1,6 +1,7 @@
 """Running or checking a study. `run` and `check` hand such a file on to here."""
 
 import argparse
+import shutil
 import sys
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     import matplotlib.figure
 
 _MOST_ROWS = 40
+_FILE_WIDTH = 240
 _ONLY_FOR_DIAGRAMS = ("probe", "export", "half_step")
 
 
@@ -35,7 +37,7 @@ class _Terminal(Observer):
     def measured(self, table: Table) -> None:
         terminal.warn(table.warnings())
         header, rows = table.text()
-        terminal.print_table(list(map(_stacked, header)), rows[:_MOST_ROWS])
+        _print_to_fit(header, rows[:_MOST_ROWS], names=1 + len(table.swept))
         if len(rows) > _MOST_ROWS:
             print(f"These are the first {_MOST_ROWS} of {len(rows):,} cases; cases.csv has all.")
         for note in table.notes():
@@ -99,9 +101,23 @@ def check(options: argparse.Namespace) -> int:
     return 0
 
 
-def _stacked(title: str) -> str:
-    """A column's title over several lines, so that more columns fit the screen."""
-    return (title.replace(".", ".\n") if sys.stdout.isatty() else title).replace(" (", "\n(")
+def _print_to_fit(header: list[str], rows: list[list[str]], names: int) -> None:
+    """Columns beyond the screen's edge go into a further table, after the first `names` again."""
+    room = _FILE_WIDTH
+    if sys.stdout.isatty():
+        room, header = shutil.get_terminal_size().columns, [t.replace(".", ".\n") for t in header]
+    header = [title.replace(" (", "\n(") for title in header]
+    widths = [
+        3 + max(len(line) for cell in column for line in cell.split("\n"))
+        for column in zip(header, *rows, strict=True)
+    ]
+    tables = [list(range(names))]
+    for column in range(names, len(header)):
+        if tables[-1][names:] and sum(widths[n] for n in (*tables[-1], column)) > room:
+            tables.append(list(range(names)))
+        tables[-1].append(column)
+    for columns in tables:
+        terminal.print_table([header[n] for n in columns], [[r[n] for n in columns] for r in rows])
 
 
 def _plan(options: argparse.Namespace, strict: bool = False) -> Plan:

@@ -8,7 +8,7 @@ import math
 import re
 import tempfile
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import partial
@@ -144,21 +144,20 @@ class Drawing:
         return Sheet(picture.name, picture.title + share, list(map(_with_prefix, charts)))
 
     def _default_pictures(self) -> Iterator[Picture]:
-        """The diagram's plots overlaid, and the table's figures against what is swept."""
+        """The diagram's plots overlaid, and the table's figures against the longest sweep."""
         table, everyone = self._table, [row.number for row in self._table.rows]
         probes = dict.fromkeys(name for panel in self._plan.example.plots for name in panel)
         panels = [Panel(probe=name) for name in probes][:_MOST_DEFAULT_PANELS]
         yield Picture("probes", self._plan.study.name, everyone, [], panels)
 
         figures = table.shown_figures()[:_MOST_DEFAULT_PANELS]
-        axes = {name: [row.number_in(name) for row in table.rows] for name in table.swept}
-        numeric = {name: known for name, all_ in axes.items() if (known := _numbers(all_))}
-        panels = [
-            Panel(x=name, y=(figure,), log_x=0 < 20 * min(values) <= max(values))
-            for name, values in list(numeric.items())[:2]
-            for figure in figures
-        ]
-        if not panels and len(everyone) > 1 and figures:
+        axes = {name: _numbers(row.number_in(name) for row in table.rows) for name in table.swept}
+        x, values = max(axes.items(), key=lambda axis: len(axis[1]), default=("", []))
+        panels = []
+        if len(values) > 1:
+            is_wide = 0 < 20 * values[0] <= values[-1]
+            panels = [Panel(x=x, y=(figure,), log_x=is_wide) for figure in figures]
+        elif len(everyone) > 1 and figures:
             x = table.study.rank or figures[0]
             panels = [Panel(x=x, y=(figure,)) for figure in figures if figure != x]
         yield Picture("metrics", self._plan.study.name, everyone, [], panels)
@@ -188,10 +187,9 @@ def _with_prefix(chart: Chart) -> Chart:
     )
 
 
-def _numbers(values: list[float]) -> list[float]:
-    """The distinct ones, if there are several."""
-    known = sorted({value for value in values if not math.isnan(value)})
-    return known if len(known) > 1 else []
+def _numbers(values: Iterable[float]) -> list[float]:
+    """The distinct ones, rising."""
+    return sorted({value for value in values if not math.isnan(value)})
 
 
 def _label(row: Row, label: str, variation: dict[str, Setting]) -> str:

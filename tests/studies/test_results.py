@@ -174,3 +174,13 @@ def test_the_aalborg_study_has_the_papers_cases_and_figures(bench):
     assert all(9.9 < float(row["ramp.largest"]) <= 10 for row in rows)
     pictures = {path.stem for path in (bench.folder / "out").glob("*.png")}
     assert pictures == {"ma", "ema", "lpf", "lpf2", "battery", "cycles", "tuning"}
+
+
+def test_a_narrow_screen_gets_several_tables_instead_of_broken_numbers(bench, capsys, monkeypatch):
+    bench.study("cases: {only: {sweep: {gain: [1234]}}}")
+    monkeypatch.setenv("COLUMNS", "50")
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    assert bench.command("--no-plots") == 0
+    rows = [line for line in capsys.readouterr().out.splitlines() if "only" in line]
+    assert len(rows) > 1 and all("1234" in row for row in rows)
+    assert "".join(rows).count("123,400") == 3  # the highest level, the ramp and the peak power
