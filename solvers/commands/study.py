@@ -57,12 +57,8 @@ def execute(options: argparse.Namespace) -> int:
             )
     if options.show and options.no_plots:
         raise InputError("--show and --no-plots are both given", "Keep one.")
-    plan = _plan(options)
-    if refused := plan.survey.refused:
-        first, counts = refused[min(refused)], f"{len(refused):,} of {len(plan.study.cases):,}"
-        terminal.warn([f"{counts} cases will not run. The first: {first}"])
     results = conduct(
-        plan,
+        lambda: _plan(options),
         _Terminal(),
         jobs=options.jobs,
         scheduler=options.scheduler,
@@ -74,7 +70,7 @@ def execute(options: argparse.Namespace) -> int:
     if options.show and results.sheets:
         from solvers.output.figures import show_window
 
-        show_window(lambda: _windows(plan, results.sheets))
+        show_window(lambda: _windows(results.plan, results.sheets))
     return 1 if results.table.failed else 0
 
 
@@ -123,6 +119,9 @@ def _print_to_fit(header: list[str], rows: list[list[str]], names: int) -> None:
 def _plan(options: argparse.Namespace, strict: bool = False) -> Plan:
     plan = make_plan(options.file, common.parameters(options), options.blocks, strict=strict)
     terminal.warn(plan.study.warnings)
+    if refused := plan.survey.refused:
+        first, counts = refused[min(refused)], f"{len(refused):,} of {len(plan.study.cases):,}"
+        terminal.warn([f"{counts} cases will not run. The first: {first}"])
     return plan
 
 

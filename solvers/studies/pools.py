@@ -41,10 +41,10 @@ class Pool(Protocol):
 
 
 class LocalPool:
-    """Processes on this computer."""
+    """Processes on this computer, of which `first` is running already."""
 
-    def __init__(self, size: int) -> None:
-        self._workers = [Worker() for _ in range(size)]
+    def __init__(self, size: int, first: Worker) -> None:
+        self._workers = [first, *(Worker() for _ in range(size - 1))]
         self._idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
         for worker in self._workers:
             self._idle.put(worker)

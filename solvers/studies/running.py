@@ -2,8 +2,15 @@
 
 import os
 import time
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager, closing, nullcontext, suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import (
+    AbstractContextManager,
+    ExitStack,
+    closing,
+    contextmanager,
+    nullcontext,
+    suppress,
+)
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,6 +26,7 @@ from solvers.studies.planning import Plan, make_plan
 from solvers.studies.pools import LocalPool, Pool, default_size
 from solvers.studies.saving import save_pictures, save_table
 from solvers.studies.table import Table
+from solvers.studies.worker import Worker
 
 if TYPE_CHECKING:
     import pandas
@@ -50,6 +58,7 @@ class Observer:
 class Results:
     """What a finished study leaves behind."""
 
+    plan: Plan
     table: Table
     written: list[Path] = field(default_factory=list)
     sheets: list[Sheet] = field(default_factory=list)
@@ -77,7 +86,7 @@ def run_study(
     stop_time = {} if stop is None else {"simulation.stop": stop}
     scripts = [blocks] if isinstance(blocks, str | os.PathLike) else blocks
     results = conduct(
-        make_plan(study, {**(parameters or {}), **stop_time}, scripts),
+        lambda: make_plan(study, {**(parameters or {}), **stop_time}, scripts),
         Observer(progress),
         jobs=jobs,
         scheduler=scheduler,
@@ -89,7 +98,7 @@ def run_study(
 
 
 def conduct(
-    plan: Plan,
+    planner: Callable[[], Plan],
     observer: Observer,
     *,
     jobs: int | None,
@@ -99,11 +108,11 @@ def conduct(
     fresh: bool,
 ) -> Results:
     """Measure all cases, save the table, then draw. What has finished outlasts any interruption."""
-    started, journal = time.perf_counter(), None
     if folder is not None:
         check_writable(folder)
-        journal = Journal(folder, plan.fingerprint)
-    with closing(_open_pool(plan, observer, jobs, scheduler)) as pool:
+    with _prepared(planner, observer, jobs, scheduler) as (plan, pool):
+        started = time.perf_counter()
+        journal = None if folder is None else Journal(folder, plan.fingerprint)
         campaign = _resume(plan, journal, fresh, observer)
         try:
             with observer.measuring() as progress:
@@ -111,7 +120,7 @@ def conduct(
         except (KeyboardInterrupt, RunError) as stop:
             kept = _keep_partial(plan, campaign, folder, time.perf_counter() - started)
             raise type(stop)(f"{str(stop) or 'interrupted'}{kept}") from None
-        results = Results(Table(plan.study, campaign.outcomes()))
+        results = Results(plan, Table(plan.study, campaign.outcomes()))
         if folder is not None:
             seconds = {"run": time.perf_counter() - started}
             results.written = save_table(plan, results.table, folder, seconds)
@@ -129,22 +138,31 @@ def conduct(
     return results
 
 
-def _open_pool(plan: Plan, observer: Observer, jobs: int | None, scheduler: str | None) -> Pool:
+@contextmanager
+def _prepared(
+    planner: Callable[[], Plan], observer: Observer, jobs: int | None, scheduler: str | None
+) -> Iterator[tuple[Plan, Pool]]:
     if jobs is not None and (jobs < 1 or scheduler is not None):
         raise InputError(
             "--jobs does not go with --scheduler" if scheduler else f"--jobs {jobs} runs nothing",
             "Give --jobs a number from 1, or leave it out to use all cores.",
         )
-    cases = _counted(len(plan.study.cases), "case", "cases")
-    if scheduler is not None:
-        from solvers.studies.cluster import ClusterPool
+    with ExitStack() as stack:
+        pool: Pool
+        if scheduler is None:
+            first = stack.enter_context(closing(Worker()))  # it starts up while the data is read
+            plan = planner()
+            size = min(jobs or default_size(plan.survey.case_bytes), len(plan.study.cases))
+            pool, place = LocalPool(size, first), f"in {_counted(size, 'process', 'processes')}"
+        else:
+            from solvers.studies.cluster import ClusterPool
 
-        pool = ClusterPool(scheduler, observer.tell)
-        observer.tell(f"{plan.study.name}: {cases} on the cluster at {scheduler}")
-        return pool
-    size = min(jobs or default_size(plan.survey.case_bytes), len(plan.study.cases))
-    observer.tell(f"{plan.study.name}: {cases} in {_counted(size, 'process', 'processes')}")
-    return LocalPool(size)
+            plan = planner()
+            pool, place = ClusterPool(scheduler, observer.tell), f"on the cluster at {scheduler}"
+        stack.callback(pool.close)
+        cases = _counted(len(plan.study.cases), "case", "cases")
+        observer.tell(f"{plan.study.name}: {cases} {place}")
+        yield plan, pool
 
 
 def _resume(plan: Plan, journal: Journal | None, fresh: bool, observer: Observer) -> Campaign:

@@ -92,7 +92,9 @@ plots:
   trend: {panels: [{x: offset, y: level.maximum}]}
 """)
     options = {"jobs": 1, "scheduler": None, "draw": True, "fresh": False}
-    results = conduct(make_plan(study, {}), Observer(), folder=bench.folder / "out", **options)
+    results = conduct(
+        lambda: make_plan(study, {}), Observer(), folder=bench.folder / "out", **options
+    )
     (power, ramps), (trend,) = (sheet.charts for sheet in results.sheets)
     assert {curve.label: curve.y.max() for curve in power.curves} == {
         "p_in": 1100,
