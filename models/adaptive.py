@@ -8,17 +8,20 @@ from typing import NamedTuple
 
 from models.maths import Signal, clip, maximum, minimum, sqrt
 
-_GAIN = 1.5
-"""Of the charge control, per time that a ramp takes to cross the rated power."""
+_RESPONSE = 1 / 5
+"""Of the charge control, as a share of the time for the rated power plus the absorbable step."""
 
 _BRAKING = 1 / 2
 """The share of the limit that plans count on; the rest is for the sky's next move."""
 
-_LEVEL_WEIGHT = 2 / 3
+_EVEN_LEVEL = 2 / 3
+"""The share of the rated power from which the sky can fall about as far as it can rise."""
+
+_LEVEL_WEIGHT = 0.45
 """The share of the used span that the reference crosses from no power to the rated power."""
 
-_SKY_WEIGHT = 3 / 4
-"""Of the power's place among its recent extremes."""
+_PRESENT_WEIGHT = 1 / 4
+"""Of the present power against the lagged one, so that a flicker moves the reference little."""
 
 
 class Span(NamedTuple):
@@ -43,17 +46,29 @@ class Span(NamedTuple):
         )
 
 
+def brightening(power: Signal, lagged_power: Signal, sky: Span) -> Signal:
+    """How far the recent power lies above the middle of its extremes."""
+    return lagged_power + _PRESENT_WEIGHT * (power - lagged_power) - sky.middle
+
+
 def adaptive_feed_in(
-    power: Signal, energy: Signal, sky: Span, used: Span, rated: float, rate: float, period: float
+    power: Signal,
+    brighter_by: Signal,
+    energy: Signal,
+    used: Span,
+    rated: float,
+    rate: float,
+    period: float,
 ) -> Signal:
-    """The feed-in to aim for, given the recent span of the power and that of the stored energy."""
-    gain = min(_GAIN * rate / rated, 0.5 / period)
+    """The feed-in to aim for, given the sky's `brightening` and the energy's span so far.
+
+    A brightening by the step that the span can absorb moves the reference across that span.
+    """
     absorbable_step = sqrt(2 * rate * used.width)
-    slope = _SKY_WEIGHT * sqrt(absorbable_step * sky.width) / rate
-    by_level = _LEVEL_WEIGHT * used.width * (power / rated - 1 / 2)
-    reference = used.middle + by_level + slope * (power - sky.middle)
-    # The last term is meant for the mean of power and feed-in, so the feed-in is solved for.
-    surplus = gain * (energy - reference) / (1 + gain * slope / 2)
+    by_level = _LEVEL_WEIGHT * used.width * (power / rated - _EVEN_LEVEL)
+    reference = used.middle + by_level + brighter_by * absorbable_step / (2 * rate)
+    response = maximum(_RESPONSE * (rated + absorbable_step) / rate, 2 * period)
+    surplus = (energy - reference) / response
     most_out = _closable_gap(energy - used.low, rate, period)
     most_in = _closable_gap(used.high - energy, rate, period)
     return power + clip(surplus, -most_in, most_out)

@@ -4,7 +4,7 @@ import math
 
 from blocks import Engine, Flag, Input, InputError, Output, Parameter, Sampled, Setup, optional
 from blocks.metrics._limits import RampLimit, required_rating
-from models.adaptive import Span, adaptive_feed_in
+from models.adaptive import Span, adaptive_feed_in, brightening
 from models.maths import Signal, maximum, minimum
 from models.smoothing import held_feed_in, limited_feed_in
 
@@ -83,7 +83,8 @@ class AdaptiveRampControl(_Limiter):
     """Our ramp control: it fills the store under a bright sky and empties it under a dark one."""
 
     rated = Parameter("W", "The plant's power", above=0)
-    memory = Parameter("s", "How long the sky's extremes count", default=1500.0, above=0)
+    memory = Parameter("s", "How long the sky's extremes count", default=2400.0, above=0)
+    lag = Parameter("s", "How long a change of the sky takes to count", default=180.0, above=0)
 
     @property
     def floor(self) -> Signal:
@@ -93,7 +94,12 @@ class AdaptiveRampControl(_Limiter):
     def wanted(self, engine: Engine, energy: Signal, earlier: Signal) -> Signal:
         sky = _running_span(engine, self.u, "power", -math.expm1(-engine.period / self.memory))
         used = _running_span(engine, energy, "energy")
-        return adaptive_feed_in(self.u, energy, sky, used, self.rated, self.rate, engine.period)
+        lagged = engine.state(self.u, name="lagged_power")
+        engine.update(lagged, lagged - math.expm1(-engine.period / self.lag) * (self.u - lagged))
+        brighter_by = brightening(self.u, lagged, sky)
+        return adaptive_feed_in(
+            self.u, brighter_by, energy, used, self.rated, self.rate, engine.period
+        )
 
 
 def _running_span(engine: Engine, signal: Signal, name: str, fading: float = 0.0) -> Span:

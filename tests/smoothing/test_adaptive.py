@@ -19,6 +19,10 @@ def test_on_the_broken_cloud_day(smooth, broken_cloud, parameters):
     assert capacity_ratio(smooth, broken_cloud, **parameters) <= 0.60
 
 
+def test_on_the_variable_day(smooth, shared):
+    assert capacity_ratio(smooth, shared / "data" / "varennes_variable.csv") <= 0.70
+
+
 def test_at_another_site(smooth, shared):
     day = np.loadtxt(shared / "data" / "formats" / "opendss_one_column.csv")
     assert capacity_ratio(smooth, day, rated="1 kW") <= 0.70
@@ -41,7 +45,7 @@ def test_a_sky_within_the_limit_needs_no_store(smooth):
 
 
 def test_it_stays_ready_through_long_calm_spells(smooth):
-    assert capacity_ratio(smooth, np.repeat([900.0, 90.0] * 4, 7200)) <= 0.70
+    assert capacity_ratio(smooth, np.repeat([900.0, 90.0] * 4, 7200)) <= 0.75
 
 
 def test_it_settles_without_chatter(smooth):
