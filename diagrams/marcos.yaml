@@ -6,6 +6,7 @@ parameters:
   data: data/cloudy_day.csv  # synthetic
   column: irradiance
   unit: W/m2                 # if the file states none
+  sun: {type: TimeSeries, file: $data, column: $column, unit: $unit}  # forecasts read it too
   method: ramp
   rated: 1.1 MW
   # Our power law through the study's two values: 6.14 s at 1.1 MW and 75 s at 38.5 MW
@@ -23,7 +24,7 @@ parameters:
 simulation: {step: 1 s, method: rk4}
 
 blocks:
-  sun: {type: TimeSeries, file: $data, column: $column, unit: $unit}
+  sun: {type: $sun}
   pv: {type: PlantFilter, rated: $rated, time_constant: $plant_time_constant}
   smoother:
     type: parts/smoother.yaml
@@ -34,8 +35,8 @@ blocks:
     ma_window: $window
     step_window: $step_window
     offset_losses: $offset_losses
-    future: {type: parts/logged_plant.yaml, data: $data, column: $column, unit: $unit,
-             rated: $rated, time_constant: $plant_time_constant}
+    future: {type: parts/logged_plant.yaml, sun: $sun, rated: $rated,
+             time_constant: $plant_time_constant}
   shortfall: {type: Sum, signs: "+-"}
   store: {type: Store, rated: $rated, round_trip: $round_trip, loads: $loads,
           efficiencies: $efficiencies}

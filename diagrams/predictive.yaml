@@ -6,6 +6,7 @@ parameters:
   data: data/cloudy_day.csv  # synthetic
   column: irradiance
   unit: W/m2                 # if the file states none
+  sun: {type: TimeSeries, file: $data, column: $column, unit: $unit}  # forecasts read it too
   method: ideal_predictive   # or butterworth (lagging), predictive, smart_predictive
   rated: 1 kW
   limit: 10 %/min            # ours: the study names none
@@ -24,7 +25,7 @@ parameters:
 simulation: {step: 1 s, method: rk4}
 
 blocks:
-  sun: {type: TimeSeries, file: $data, column: $column, unit: $unit}
+  sun: {type: $sun}
   pv: {type: PlantFilter, rated: $rated}
   smoother:
     type: parts/smoother.yaml
@@ -41,10 +42,9 @@ blocks:
     forecast_error: $forecast_error
     forecast_bias: $forecast_bias
     seed: $seed
-    future: {type: parts/logged_plant.yaml, data: $data, column: $column, unit: $unit,
-             rated: $rated}
-    given_forecast: {type: parts/logged_plant.yaml, data: $data, column: $forecast_column,
-                     unit: $unit, rated: $rated}
+    future: {type: parts/logged_plant.yaml, sun: $sun, rated: $rated}
+    given_forecast: {type: parts/logged_plant.yaml, sun: {type: $sun, column: $forecast_column},
+                     rated: $rated}
   shortfall: {type: Sum, signs: "+-"}
   store:
     select: $storage

@@ -6,6 +6,7 @@ parameters:
   data: data/cloudy_day.csv  # synthetic
   column: irradiance
   unit: W/m2                 # if the file states none
+  sun: {type: TimeSeries, file: $data, column: $column, unit: $unit}  # forecasts read it too
   method: centered_ma
   rated: 500 kW
   limit: 10 %/min            # Puerto Rico's, which the study proposes as a yardstick
@@ -20,7 +21,7 @@ parameters:
 simulation: {step: 1 s, method: rk4}
 
 blocks:
-  sun: {type: TimeSeries, file: $data, column: $column, unit: $unit}
+  sun: {type: $sun}
   pv: {type: PlantFilter, rated: $rated, area: $area}
   smoother:
     type: parts/smoother.yaml
@@ -29,8 +30,7 @@ blocks:
     limit: $limit
     ma_window: $window
     time_constant: $time_constant
-    future: {type: parts/logged_plant.yaml, data: $data, column: $column, unit: $unit,
-             rated: $rated, area: $area}
+    future: {type: parts/logged_plant.yaml, sun: $sun, rated: $rated, area: $area}
   shortfall: {type: Sum, signs: "+-"}
   applied: {type: AppliedSmoothing, dead_band: $dead_band, share: $share, delay: $delay}
   store: {type: Store, round_trip: 100 %}

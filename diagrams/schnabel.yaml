@@ -6,6 +6,7 @@ parameters:
   data: data/cloudy_day.csv   # synthetic
   column: irradiance
   unit: W/m2                  # if the file states none
+  sun: {type: TimeSeries, file: $data, column: $column, unit: $unit}  # forecasts read it too
   method: ramp_hold
   rated: 0.55 MW
   area: 25000 m2 * $rated / 0.55 MW
@@ -18,12 +19,12 @@ parameters:
 simulation: {step: 1 s, method: rk4}
 
 blocks:
-  sun: {type: TimeSeries, file: $data, column: $column, unit: $unit}
+  sun: {type: $sun}
   modules:
     select: $temperature_from
     variants:
       constant: {type: Constant, value: $temperature}
-      column: {type: TimeSeries, file: $data, column: $temperature_column, unit: degC}
+      column: {type: $sun, column: $temperature_column, unit: degC}
   pv: {type: PlantFilter, rated: $rated, area: $area, temperature_coefficient: -0.5 %/K}
   smoother:
     type: parts/smoother.yaml
@@ -31,9 +32,9 @@ blocks:
     rated: $rated
     limit: $limit
     gain: $gain
-    future: {type: parts/logged_plant.yaml, data: $data, column: $column, unit: $unit,
-             rated: $rated, area: $area, temperature_from: $temperature_from,
-             temperature: $temperature, temperature_column: $temperature_column}
+    future: {type: parts/logged_plant.yaml, sun: $sun, rated: $rated, area: $area,
+             temperature_from: $temperature_from, temperature: $temperature,
+             temperature_column: $temperature_column}
   shortfall: {type: Sum, signs: "+-"}
   store: {type: Store, round_trip: 100 %}
   grid: {type: Sum}

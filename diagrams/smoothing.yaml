@@ -5,6 +5,7 @@ parameters:
   data: data/cloudy_day.csv       # synthetic
   column: power
   unit: W                         # if the file states none
+  pv: {type: TimeSeries, file: $data, column: $column, unit: $unit}  # forecasts read it too
   floor: null                     # 0 W drops a logger's negative readings at night
   rated: 900 W
   limit: 10 %/min
@@ -30,7 +31,7 @@ parameters:
 simulation: {step: 1 s, method: rk4}
 
 blocks:
-  pv: {type: TimeSeries, file: $data, column: $column, unit: $unit}
+  pv: {type: $pv}
   power: {type: Saturation, lower: $floor}
   smoother:
     type: parts/smoother.yaml
@@ -52,8 +53,8 @@ blocks:
     forecast_error: $forecast_error
     forecast_bias: $forecast_bias
     seed: $seed
-    future: {type: parts/power_log.yaml, data: $data, column: $column, unit: $unit, floor: $floor}
-    given_forecast: {type: TimeSeries, file: $data, column: $forecast_column, unit: $unit}
+    future: {type: parts/power_log.yaml, log: $pv, floor: $floor}
+    given_forecast: {type: $pv, column: $forecast_column}
   shortfall: {type: Sum, signs: "+-"}
   store: {type: Store, round_trip: $round_trip}
   grid: {type: Sum}

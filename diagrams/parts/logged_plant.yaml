@@ -2,9 +2,7 @@
 outputs: {y: W}
 
 parameters:
-  data: null
-  column: null
-  unit: W/m2
+  sun: null                   # a TimeSeries block
   lead: 0 s
   rated: null
   area: null
@@ -14,12 +12,12 @@ parameters:
   temperature_column: null
 
 blocks:
-  sun: {type: TimeSeries, file: $data, column: $column, unit: $unit, lead: $lead}
+  sun: {type: $sun, lead: $lead}
   modules:
     select: $temperature_from
     variants:
       constant: {type: Constant, value: $temperature}
-      column: {type: TimeSeries, file: $data, column: $temperature_column, unit: degC, lead: $lead}
+      column: {type: $sun, column: $temperature_column, unit: degC, lead: $lead}
   pv: {type: PlantFilter, rated: $rated, area: $area, time_constant: $time_constant}
 
 connections:

@@ -1,10 +1,10 @@
 # A logged power, played `lead` ahead and kept above any `floor`.
 outputs: {y: W}
 
-parameters: {data: null, column: null, unit: W, floor: null, lead: 0 s}
+parameters: {log: null, floor: null, lead: 0 s}  # `log` is a TimeSeries block
 
 blocks:
-  log: {type: TimeSeries, file: $data, column: $column, unit: $unit, lead: $lead}
+  log: {type: $log, lead: $lead}
   power: {type: Saturation, lower: $floor}
 
 connections:

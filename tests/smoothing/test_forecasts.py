@@ -89,3 +89,10 @@ def test_the_error_grows_with_the_lead_and_lasts(lead, deviation):
     error = run(blocks, ["truth -> forecast.u, forecast.ahead"], step=1, stop=500_000)["y"] - 1
     assert error.std() == pytest.approx(deviation, rel=0.01)
     assert np.corrcoef(error[10:], error[:-10])[0, 1] == pytest.approx(np.exp(-1), abs=0.015)
+
+
+@pytest.mark.parametrize("method", ["centered_ma", "ideal_predictive", "smart_predictive"])
+def test_a_reading_option_applies_to_the_future_too(smooth, method):
+    power = smooth("lpf")["p_pv"]
+    cut = smooth(method, power, **{"pv.from": "20 min"})
+    assert_array_equal(cut["p_grid"], smooth(method, power[1200:])["p_grid"])
