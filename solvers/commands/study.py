@@ -4,13 +4,11 @@ import argparse
 import shutil
 import sys
 from contextlib import AbstractContextManager
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from blocks.errors import InputError
 from solvers.commands import options as common
 from solvers.output import terminal
-from solvers.output.summary import read_summary
 from solvers.studies.drawing import Sheet
 from solvers.studies.planning import Plan, make_plan
 from solvers.studies.running import Observer, Progress, conduct
@@ -62,7 +60,7 @@ def execute(options: argparse.Namespace) -> int:
         _Terminal(),
         jobs=options.jobs,
         scheduler=options.scheduler,
-        folder=_folder(options),
+        folder=common.output_folder(options),
         draw=not options.no_plots,
         fresh=options.fresh,
     )
@@ -123,14 +121,6 @@ def _plan(options: argparse.Namespace, strict: bool = False) -> Plan:
         first, counts = refused[min(refused)], f"{len(refused):,} of {len(plan.study.cases):,}"
         terminal.warn([f"{counts} cases will not run. The first: {first}"])
     return plan
-
-
-def _folder(options: argparse.Namespace) -> Path:
-    """A study often has its diagram's name, and must not take that diagram's results away."""
-    folder = common.output_folder(options)
-    if options.out is None and "tables" in read_summary(folder):
-        return folder.with_name(f"{folder.name}_study")
-    return folder
 
 
 def _windows(plan: Plan, sheets: list[Sheet]) -> "matplotlib.figure.Figure":

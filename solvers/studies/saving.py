@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from solvers.output.folders import file_name, staged
-from solvers.output.saving import PARTIAL
-from solvers.output.summary import FORMAT, read_summary, write_json
+from solvers.output.folders import file_name
+from solvers.output.publishing import add_pictures, publish
+from solvers.output.summary import FORMAT
 from solvers.output.tables import as_text, csv_line
 from solvers.studies.drawing import Sheet
 from solvers.studies.planning import Plan
@@ -21,38 +20,27 @@ _MOST_REPORT_ROWS = 1000
 
 def save_table(plan: Plan, table: Table, folder: Path, seconds: dict[str, float]) -> list[Path]:
     """Write cases.csv and summary.json in place of the last results, unless they are partial."""
-    earlier = read_summary(folder)
-    is_taken = earlier or (folder / "cases.csv").exists()
-    if table.is_partial and is_taken and not earlier.get("partial"):
-        return save_table(plan, table, folder / PARTIAL, seconds)
-    written = ["cases.csv", "summary.json"]
-    with staged(folder) as scratch:
+
+    def write(scratch: Path) -> None:
         with (scratch / "cases.csv").open("wb") as file:
             file.write(csv_line(map(as_text, table.columns())))
             file.writelines(csv_line(map(_cell, record)) for record in table.records())
-        summary = _summary(plan, table) | {"seconds": seconds, "files": written}
-        write_json(summary, scratch / "summary.json")
-    _remove_outdated(folder, earlier, written)
-    if not table.is_partial and (stale := read_summary(folder / PARTIAL)).get("partial"):
-        _remove_outdated(folder / PARTIAL, stale, [])
-    return [folder / name for name in written]
+
+    return publish(folder, _summary(plan, table) | {"seconds": seconds}, write)
 
 
 def save_pictures(
     plan: Plan, table: Table, sheets: Sequence[Sheet], images: Mapping[int, bytes], folder: Path
 ) -> list[Path]:
-    """After the table and apart from it, so that the numbers are safe while it draws."""
-    taken: set[str] = set()
-    names = {n: f"{file_name(sheets[n].name, taken)}.png" for n in sorted(images)}
-    written = [*names.values(), "report.html"]
-    with staged(folder) as scratch:
-        for number, name in names.items():
-            (scratch / name).write_bytes(images[number])
+    """Add each sheet's image and the report to a saved table."""
+
+    def draw(scratch: Path) -> None:
+        taken: set[str] = set()
+        for number in sorted(images):
+            (scratch / f"{file_name(sheets[number].name, taken)}.png").write_bytes(images[number])
         _write_report(plan, table, sheets, scratch / "report.html")
-        summary = read_summary(folder)
-        summary["files"] = [*summary.get("files", []), *written]
-        write_json(summary, scratch / "summary.json")
-    return [folder / name for name in written]
+
+    return add_pictures(folder, draw)
 
 
 def _write_report(plan: Plan, table: Table, sheets: Sequence[Sheet], path: Path) -> None:
@@ -118,16 +106,3 @@ def _tuning(row: Row) -> dict[str, Any]:
         "value": tuned.value,
         "trials": tuned.trials,
     }
-
-
-def _remove_outdated(folder: Path, summary: dict[str, Any], kept: Sequence[str]) -> None:
-    """Only files that an earlier summary lists, and the folder if that empties it."""
-    if not summary:
-        return
-    outdated = {*map(str, summary.get("files", [])), "summary.json"} - set(kept)
-    for path in folder.iterdir():
-        if path.name in outdated:
-            with suppress(OSError):
-                path.unlink()
-    with suppress(OSError):
-        folder.rmdir()

@@ -72,7 +72,7 @@ rank: level.maximum
     assert (summary["finished"], summary["parameters"]["divisor"]) == (8, 2)
     assert len(summary["data"]) == 2
     files = {"cases.csv", "summary.json", "probes.png", "metrics.png", "report.html"}
-    assert set(summary["files"]) == {path.name for path in out.iterdir()} == files
+    assert {*summary["files"], "summary.json"} == {path.name for path in out.iterdir()} == files
     assert (out / "probes.png").read_bytes().startswith(b"\x89PNG")
     assert "<b>[red]" not in (out / "report.html").read_text(encoding="utf-8")
 
@@ -135,12 +135,14 @@ def test_the_optimum_is_solved_once_for_each_limit(bench, monkeypatch):
     assert set(bench.folder.iterdir()) == before
 
 
-def test_a_study_leaves_the_results_of_its_namesake_diagram_alone(bench):
+def test_a_study_and_its_namesake_diagram_keep_each_other_s_results(bench):
     (bench.folder / "studies").mkdir()
     bench.write("studies/diagram.yaml", "diagram: ../diagram.yaml")
     assert main(["diagram.yaml", "--no-plots"]) == main(["studies/diagram.yaml", "--no-plots"]) == 0
-    assert (bench.folder / "results/diagram/probes.csv").exists()
-    assert len(bench.rows("results/diagram_study")) == 1
+    assert solvers.read_results(bench.folder / "results/diagram/earlier_run").steps
+    assert len(bench.rows("results/diagram")) == 1
+    assert main(["diagram.yaml", "--no-plots"]) == 0
+    assert len(bench.rows("results/diagram/earlier_study")) == 1
 
 
 def test_filters_tune_to_independent_values_on_the_broken_cloud_day(shared):
