@@ -37,8 +37,8 @@ class Trace:
     def times(self, rows: Any = slice(None)) -> NDArray[np.float64]:
         """The times of some or all rows, s."""
         if isinstance(rows, slice):
-            rows = np.arange(*rows.indices(self.timing.rows), dtype=float)
-        return np.asarray((self.timing.first + rows * self.timing.every) * self.step)
+            rows = np.arange(*rows.indices(self.timing.rows), dtype=np.float64)
+        return np.asarray((self.timing.first + rows * self.timing.every) * self.step, dtype=float)
 
 
 @dataclass(eq=False)
@@ -84,7 +84,7 @@ class Result:
         main = self.groups()[0]
         if main:
             return self.time_of(main[0])
-        return np.arange(0, self.steps + 1, self.record) * self.step
+        return np.arange(0, self.steps + 1, self.record, dtype=np.float64) * self.step
 
     def time_of(self, probe: str) -> NDArray[np.float64]:
         """The times of one probe's rows, s: it may have an interval or a span of its own."""

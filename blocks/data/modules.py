@@ -21,7 +21,10 @@ def cec_table() -> dict[str, Datasheet]:
         rows = list(csv.DictReader(file))[2:]  # units and SAM's own names come first
     return {
         row["Name"]: Datasheet(
-            *(float(row[key]) for key in ("I_sc_ref", "V_oc_ref", "I_mp_ref", "V_mp_ref")),
+            isc=float(row["I_sc_ref"]),
+            voc=float(row["V_oc_ref"]),
+            imp=float(row["I_mp_ref"]),
+            vmp=float(row["V_mp_ref"]),
             isc_coefficient=float(row["alpha_sc"]) / float(row["I_sc_ref"]),
             voc_coefficient=float(row["beta_oc"]),
         )

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Sequence
+from typing import Any
 
 from blocks import ANY, Block, Engine, Input, InputError, Inputs, Integer, Output, Parameter, Setup
 from blocks.parameters import Arithmetic, Text, Value
@@ -28,6 +29,9 @@ class _Operators(Text):
                 f'Give one for each input, as in "{self.characters}".',
             )
         return text
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": ["string", "array"]}
 
 
 class Gain(Block):

@@ -1,4 +1,4 @@
-"""A large plant as a filter"""
+"""PV"""
 
 from blocks import Engine, Input, Output, Parameter, Sampled, Setup, optional
 from models.maths import maximum

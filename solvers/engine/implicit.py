@@ -4,14 +4,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import casadi
 import numpy as np
 
 from blocks import InputError
 from models.maths import Signal
 from solvers.engine.nodes import Node, Nodes, Substitution, walk
 from solvers.engine.ordering import components, is_circle
-from solvers.engine.tracing import column
 from solvers.engine.translation import Translator
 
 SMALLEST_PIVOT = 1e-14
@@ -103,12 +101,11 @@ class Solution:
         # A copy, because what holds the open unknowns must not be remembered as solved.
         upstream = Substitution(nodes, self._solved.done)
         residuals = [make("sub", member.leaf, upstream(member.definition)) for member in members]
-        slopes = casadi.jacobian(
-            column([member.expression for member in members]),
-            column([member.symbol for member in members]),
+        slopes = self._translator.jacobian(
+            [m.expression for m in members], [m.symbol for m in members]
         )
         jacobian = {(i, i): nodes.one for i in range(len(members))}
-        for (i, j), slope in self._translator.matrix(slopes).items():
+        for (i, j), slope in slopes.items():
             scaled = make("mul", upstream(self._given(slope)), members[i].scale)
             jacobian[i, j] = make("sub", jacobian.get((i, j), nodes.zero), scaled)
         inverse = _constant_inverse(jacobian, len(members)) if _linear(residuals, leaves) else None

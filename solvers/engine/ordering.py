@@ -15,14 +15,18 @@ def components(needs: Mapping[T, Collection[T]]) -> list[list[T]]:
         import networkx  # slow to import, and most diagrams have no circle
 
     position = {item: index for index, item in enumerate(needs)}
-    graph = networkx.DiGraph()
-    graph.add_nodes_from(position.values())
-    graph.add_edges_from((position[need], position[item]) for item in needs for need in needs[item])
-    condensed, items = networkx.condensation(graph), list(needs)
-    return [
-        [items[index] for index in sorted(condensed.nodes[group]["members"])]
-        for group in networkx.topological_sort(condensed)
+    groups = [
+        sorted(members, key=position.__getitem__)
+        for members in networkx.strongly_connected_components(networkx.DiGraph(dict(needs)))
     ]
+    home = {item: number for number, group in enumerate(groups) for item in group}
+    order = graphlib.TopologicalSorter(
+        {
+            number: [home[need] for item in group for need in needs[item] if home[need] != number]
+            for number, group in enumerate(groups)
+        }
+    )
+    return [groups[number] for number in order.static_order()]
 
 
 def is_circle(group: list[T], needs: Mapping[T, Collection[T]]) -> bool:

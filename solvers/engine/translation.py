@@ -40,15 +40,20 @@ class Translator:
             *((tear.symbol, leaf) for tear, leaf in self.torn.items()),
         ]
         self._known = {symbol.element_hash(): leaf for symbol, leaf in leaves}
+        self._jacobians: dict[tuple[int, ...], dict[tuple[int, int], Node]] = {}
         self._translate_primitives(equations.primitives)
 
     def __call__(self, expressions: list[Signal]) -> list[Node]:
         return self._read(expressions, {})
 
-    def matrix(self, expression: Signal) -> dict[tuple[int, int], Node]:
-        """A sparse matrix's entries by row and column."""
-        places = zip(*expression.sparsity().get_triplet(), strict=True)
-        return dict(zip(places, self(expression.nonzeros()), strict=True))
+    def jacobian(self, outputs: list[Signal], inputs: list[Signal]) -> dict[tuple[int, int], Node]:
+        """The entries of d outputs / d inputs that are not zero, by row and column."""
+        key = tuple(expression.element_hash() for expression in outputs + inputs)
+        if key not in self._jacobians:  # each stage asks for the same
+            matrix = casadi.jacobian(column(outputs), column(inputs))
+            places = zip(*matrix.sparsity().get_triplet(), strict=True)
+            self._jacobians[key] = dict(zip(places, self(matrix.nonzeros()), strict=True))
+        return self._jacobians[key]
 
     def _translate_primitives(self, primitives: list[Primitive]) -> None:
         """CasADi works through outputs in order, so each primitive is ready before its use."""

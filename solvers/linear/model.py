@@ -133,10 +133,10 @@ class LinearModel:
         """Frequencies that span every pole and crossover, closer at resonances, and gains."""
         poles = self.poles()
         if self.period:
-            poles = np.log(poles[np.abs(poles) > 1e-9]) / self.period
+            poles = (np.log(poles[np.abs(poles) > 1e-9]) / self.period).astype(np.complex128)
         nyquist = math.pi / self.period if self.period else math.inf
-        sizes = np.abs(poles)
-        sizes = sizes[sizes > 1e-8 * (nyquist if self.period else sizes.max(initial=0))]
+        fastest = nyquist if self.period else np.abs(poles).max(initial=0)
+        sizes = np.abs(poles[np.abs(poles) > 1e-8 * fastest])
         low, high = (sizes.min() / 30, sizes.max() * 30) if len(sizes) else (0.01, 100.0)
         low, high = (
             min(self._beyond_crossover(low, 0.1), nyquist / 1000),
