@@ -8,7 +8,7 @@ import sys
 
 import llvmlite.binding as llvm
 
-NAMES = ("c_loops", "peers", "scaling", "day", "year", "studies", "reading", "modules")
+NAMES = ("c_loops", "peers", "scaling", "day", "year", "studies", "reading", "modules", "adaptive")
 
 
 def main() -> int:

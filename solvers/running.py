@@ -11,6 +11,7 @@ from typing import Any
 from graph import Diagram, load
 from graph.loading import Source
 from solvers.engine.diagnosis import diagnose
+from solvers.engine.paging import paged_in
 from solvers.engine.simulation import Simulation
 from solvers.engine.stability import step_warning
 from solvers.engine.tracing import trace
@@ -58,7 +59,8 @@ def simulate(
 def run(diagram: Diagram, *, progress: Progress | None = None, load_seconds: float = 0.0) -> Result:
     """Compile, step and measure a loaded diagram."""
     started = time.perf_counter()
-    with closing(Simulation(trace(diagram))) as simulation:
+    simulation = Simulation(trace(diagram))
+    with closing(simulation), paged_in(simulation.step.rows.values()):
         simulation.compile()
         too_long = step_warning(simulation)
         compiled = time.perf_counter()
