@@ -55,6 +55,8 @@ class NewtonBody:
 
     residuals: list[Node]
     jacobian: Jacobian
+    is_cold: bool = False
+    """Whether the guesses are no earlier solution."""
 
 
 @dataclass(eq=False)
@@ -69,10 +71,16 @@ class Solution:
     """Maps any node to its value at one stage, with all unknowns solved."""
 
     def __init__(
-        self, translator: Translator, given: Callable[[Node], Node], unknowns: list[Unknown]
+        self,
+        translator: Translator,
+        given: Callable[[Node], Node],
+        unknowns: list[Unknown],
+        *,
+        is_cold: bool = False,
     ) -> None:
         self._translator, self._nodes, self._given = translator, translator.nodes, given
         self._solved = Substitution(self._nodes, {})
+        self._is_cold = is_cold
         self._any = bool(unknowns)
         self.iterations: list[Iteration] = []
         by_leaf = {unknown.leaf: unknown for unknown in unknowns}
@@ -120,6 +128,7 @@ class Solution:
                 for row in inverse.tolist()
             ]
         body, arguments = _enclose(nodes, leaves, residuals, jacobian)
+        body.is_cold = self._is_cold
         newton = make("newton", *(member.guess for member in members), *arguments, data=body)
         *parts, status = (make("part", newton, data=i) for i in range(len(members) + 1))
         self.iterations.append(Iteration(status, members[0].subject))

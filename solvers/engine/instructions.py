@@ -137,9 +137,8 @@ class Function:
         for index, value in enumerate(args):
             self.store(value, arguments, index)
         body = self.module.newton_body(node)
-        status = self._runtime(
-            "newton", f"ptr {body}, i64 {size}, ptr {arguments}, ptr {workspace}"
-        )
+        problem = f"ptr {body}, i64 {size}, ptr {arguments}, ptr {workspace}"
+        status = self._runtime("newton", f"{problem}, i1 {int(node.data.is_cold)}")
         result = "poison"
         for index, value in enumerate([*(self.load(arguments, i) for i in range(size)), status]):
             result = self.put(f"insertvalue {self.type_of(node)} {result}, double {value}, {index}")

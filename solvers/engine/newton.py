@@ -18,19 +18,22 @@ _CONVERGED = 1e-10
 """A relative step this small is still taken, which squares the error once more."""
 _ROUNDING = 1e-8
 """A step this small that brings no gain is rounding noise."""
-_RESTARTS = (0.0, 1.0, -1.0)
+_REPELLING = -1.0
+"""A root with a negative determinant, which a loop with any lag in it would run away from."""
+_RESTARTS = (0.0, 1.0, -1.0, 1e3, -1e3, 1e6)
 """Added to the guess, in turn: a first guess of 0 often sits on a pole or a flat spot."""
 
 
 @functools.cache
 def newton_text() -> str:
-    """`newton(body, size, arguments, workspace)` leaves the root in the first arguments.
+    """`newton(body, size, arguments, workspace, is_cold)` leaves the root in the first arguments.
 
+    With no earlier root to start from (`is_cold`), it prefers one that is not repelling.
     It returns 0 or the reason for failing. The workspace holds size * (size + 3) numbers.
     """
     module = ir.Module()
     body = ir.FunctionType(ir.VoidType(), [_ARRAY] * 3).as_pointer()
-    signature = ir.FunctionType(_DOUBLE, [body, _INDEX, _ARRAY, _ARRAY])
+    signature = ir.FunctionType(_DOUBLE, [body, _INDEX, _ARRAY, _ARRAY, ir.IntType(1)])
     iterate = ir.Function(module, signature, "sunblock.iterate")
     iterate.linkage = "internal"
     _Writer(iterate).iterate()
@@ -44,7 +47,7 @@ class _Writer(ir.IRBuilder):
         start = function.append_basic_block("start")
         self.locals.position_before(self.locals.branch(start))
         super().__init__(start)
-        self.body, self.size, self.x, workspace = function.args
+        self.body, self.size, self.x, workspace, self.is_cold = function.args
         self.guess, self.previous, self.residuals, self.jacobian = (
             self.gep(workspace, [self.mul(self.size, _INDEX(n))]) for n in range(4)
         )
@@ -53,15 +56,21 @@ class _Writer(ir.IRBuilder):
         """Iterate from each starting point; the first that gets anywhere names the failure."""
         with self.each() as i:
             self.put(self.guess, i, self.get(self.x, i))
-        failure = _DOUBLE(NOT_FINITE)
-        for offset in _RESTARTS:
+
+        def attempt(offset: float) -> Any:
             with self.each() as i:
                 self.put(self.x, i, self.fadd(self.get(self.guess, i), _DOUBLE(offset)))
-            status = self.call(iterate, self.function.args)
-            self.return_if(self.fcmp_ordered("==", status, _DOUBLE(0)), 0)
-            failure = self.select(
-                self.fcmp_ordered("==", failure, _DOUBLE(NOT_FINITE)), status, failure
-            )
+            return self.call(iterate, self.function.args)
+
+        with self.if_then(self.is_cold):
+            for offset in _RESTARTS:
+                self.return_if(self.fcmp_ordered("==", attempt(offset), _DOUBLE(0)), 0)
+        failure = _DOUBLE(NOT_FINITE)
+        for offset in _RESTARTS:
+            status = attempt(offset)
+            self.return_if(self.fcmp_ordered("<=", status, _DOUBLE(0)), 0)
+            is_first = self.fcmp_ordered("==", failure, _DOUBLE(NOT_FINITE))
+            failure = self.select(is_first, status, failure)
         self.ret(failure)
 
     def iterate(self) -> None:
@@ -69,21 +78,21 @@ class _Writer(ir.IRBuilder):
         norm, step = self.variable(self.evaluate()), self.residuals
         self.return_if(self.not_(self.below(self.load(norm), float("inf"))), NOT_FINITE)
         with self.each(stop=_INDEX(_MOST_ITERATIONS)):
-            self.eliminate()
+            found = self.select(self.eliminate(), _DOUBLE(_REPELLING), _DOUBLE(0))
             self.substitute_back()
             converged = self.step_within(_CONVERGED, 1e-20)
             is_noise = self.step_within(_ROUNDING, 1.0)
             with self.each() as i:
                 self.put(self.previous, i, self.get(self.x, i))
                 self.put(self.x, i, self.fsub(self.get(self.x, i), self.get(step, i)))
-            self.return_if(converged, 0)
+            self.return_if(converged, found)
             improved = self.append_basic_block("improved")
             with self.each(stop=_INDEX(_MOST_HALVINGS)):
                 new_norm = self.evaluate()
                 with self.if_then(self.fcmp_ordered("<", new_norm, self.load(norm))):
                     self.store(new_norm, norm)
                     self.branch(improved)
-                self.return_if(is_noise, 0)
+                self.return_if(is_noise, found)
                 with self.each() as i:
                     both = self.fadd(self.get(self.x, i), self.get(self.previous, i))
                     self.put(self.x, i, self.fmul(both, _DOUBLE(0.5)))
@@ -102,8 +111,9 @@ class _Writer(ir.IRBuilder):
             self.store(self.fadd(self.load(total), self.fmul(residual, residual)), total)
         return self.load(total)
 
-    def eliminate(self) -> None:
-        """Gauss, with partial pivoting. Rows that already have their zero cost nothing."""
+    def eliminate(self) -> Any:
+        """Gauss, with partial pivoting. Gives whether the determinant is negative."""
+        is_negative = self.variable(ir.IntType(1)(0))
         with self.each() as k:
             best = self.variable(k)
             with self.each(start=self.after(k)) as i:
@@ -114,7 +124,9 @@ class _Writer(ir.IRBuilder):
                 self.swap(self.residuals, k, self.residuals, self.load(best))
                 with self.each(start=k) as j:
                     self.swap(self.row(k), j, self.row(self.load(best)), j)
+                self.store(self.not_(self.load(is_negative)), is_negative)
             pivot = self.get(self.row(k), k)
+            self.store(self.xor(self.load(is_negative), self.below(pivot, 0)), is_negative)
             self.return_if(self.below(self.magnitude(pivot), SMALLEST_PIVOT), SINGULAR)
             self.return_if(self.not_(self.below(self.magnitude(pivot), float("inf"))), DIVERGED)
             with self.each(start=self.after(k)) as i:
@@ -124,6 +136,7 @@ class _Writer(ir.IRBuilder):
                     self.deduct(self.residuals, i, factor, self.get(self.residuals, k))
                     with self.each(start=self.after(k)) as j:
                         self.deduct(self.row(i), j, factor, self.get(self.row(k), j))
+        return self.load(is_negative)
 
     def substitute_back(self) -> None:
         """Turn the residuals into the step."""
@@ -166,9 +179,9 @@ class _Writer(ir.IRBuilder):
         self.store(value, pointer)
         return pointer
 
-    def return_if(self, condition: Any, status: float) -> None:
+    def return_if(self, condition: Any, status: Any) -> None:
         with self.if_then(condition):
-            self.ret(_DOUBLE(status))
+            self.ret(status if isinstance(status, ir.Value) else _DOUBLE(status))
 
     def after(self, index: Any) -> Any:
         return self.add(index, _INDEX(1))

@@ -28,7 +28,7 @@ def complete_text(module: Module) -> str:
     """A module's functions with all that they call."""
     declarations = dict(_NEEDED | module.declarations)
     if "newton" in module.routines:
-        declarations["newton"] = "declare double @sunblock.newton(ptr, i64, ptr, ptr)"
+        declarations["newton"] = "declare double @sunblock.newton(ptr, i64, ptr, ptr, i1)"
     routines = [_routines()[0]] if module.routines - {"newton"} else []
     return "\n".join([*module.functions, *routines, *declarations.values()])
 

@@ -67,7 +67,7 @@ class Stages:
             unknowns.append(
                 Unknown(slot, definition, state.symbol, state.initial, nodes.zero, subject)
             )
-        return Solution(translator, given, unknowns)
+        return Solution(translator, given, unknowns, is_cold=True)
 
     def guesses(self, solution: Solution) -> dict[Node, Node]:
         """Each torn output's value, for the slot from which its next iteration starts."""

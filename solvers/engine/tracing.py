@@ -144,6 +144,7 @@ def _order_and_tear(
         if not is_circle(group, needs):
             order += group
             continue
+        group.sort(key=lambda item: (isinstance(item, int), item))  # not the file's order
         members = set(group)
         inner = {item: [need for need in needs[item] if need in members] for item in group}
         cycle = [item for item in a_cycle(group, inner) if isinstance(item, str)]

@@ -129,3 +129,19 @@ def test_a_filter_in_a_loop_starts_at_rest():
     np.testing.assert_allclose(run(blocks, wires)["y"], 4, rtol=1e-15)
     with pytest.raises(solvers.RunError, match="Give that block an 'initial' value"):
         run(blocks | {"gain": "type: Gain, gain: -1"}, wires)
+
+
+@pytest.mark.parametrize("names", ["abp", "pba", "zap", "paz"])
+@pytest.mark.parametrize("series", [1, 10])
+def test_power_over_voltage_finds_the_working_point_in_any_order(names, series):
+    ratio = "z" if "z" in names else "b"
+    kinds = {"p": "type: Constant, value: 500 W", ratio: 'type: Product, operators: "*/"'}
+    blocks = {name: kinds.get(name, f"type: Battery, series: {series}") for name in names}
+    wires = [f"p -> {ratio}.u1", f"a.v -> {ratio}.u2", f"{ratio} -> a.i"]
+    rest, resistance = series * 200.361, series * 0.255
+    working = (rest + (rest**2 - 4 * resistance * 500) ** 0.5) / 2
+    assert run(blocks, wires, ["a.v"])["a.v"][0] == pytest.approx(working, rel=1e-5)
+
+
+def test_a_loop_whose_only_root_repels_is_still_solved():
+    assert loop("2 * x + x**3 - 2")["y"][-1] == pytest.approx(1, rel=1e-14)
