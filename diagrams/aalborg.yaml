@@ -40,6 +40,7 @@ connections:
   # PV to the bus
   - sun -> pv.irradiance
   - pv.i -> boost.i_pv
+  - pv.v_mp -> boost.v_start
   - boost.v_pv -> pv.v
   - boost.i_dc -> bus.i_source
   - bus.v -> boost.v_dc, charger.v_dc, inverter.v_dc
@@ -67,12 +68,13 @@ probes:
   p_grid: {signal: grid.p, keep: mean}
   p_battery: {signal: battery.p, keep: mean}
   p_loss: losses
+  energy: {signal: battery.energy, unit: Wh}
   soc: battery.soc
   v_dc: bus.v
 
 metrics:
   ramp: {type: RampRate, probe: p_grid, rated: $rated, limit: $limit}
-  store: {type: StoreSize, power: p_battery}
+  store: {type: StoreSize, power: p_battery, energy: energy}
   soc: {type: Range, probe: soc}
   pv_energy: {type: Energy, probe: p_pv}
   grid_energy: {type: Energy, probe: p_grid}

@@ -45,11 +45,12 @@ probes:
   p_pv: pv.p
   p_grid: {signal: grid, unit: W}
   p_battery: battery.p
+  energy: {signal: battery.energy, unit: Wh}
   soc: battery.soc
 
 metrics:
   ramp: {type: RampRate, probe: p_grid, rated: $rated, limit: $limit}
-  store: {type: StoreSize, power: p_battery}
+  store: {type: StoreSize, power: p_battery, energy: energy}
   soc: {type: Range, probe: soc}
   cycles: {type: Cycles, probe: soc}
   pv_energy: {type: Energy, probe: p_pv}

@@ -56,7 +56,8 @@ class Battery(Block):
 class ChargeController(Block):
     """The battery current for a wanted power, within charge and current limits.
 
-    The allowed current falls to 0 over the last `taper` before a limit, so it is never crossed.
+    The allowed current falls to 0 over the last `taper` before a limit. So a limit holds
+    as long as one step at the full current moves the charge by less than that.
     """
 
     soc_min = Parameter("%", "Discharging ends here", default=0.1, at_least=0, at_most=1)

@@ -30,13 +30,15 @@ class Boost(_WithInductor):
     i_in = Input("A", "From the source")
     v_out = Input("V")
     duty = Input("", "Of the switch, 0 to 1")
+    start = Input("V", "Replaces `initial_voltage` by its value at time 0", optional=True)
     v_in = Output("V")
     i = Output("A", "In the inductor")
     i_out = Output("A")
     loss = Output("W")
 
     def equations(self, engine: Engine) -> None:
-        self.v_in = engine.state(self.initial_voltage, name="v_in")
+        start = self.initial_voltage if self.start is None else self.start
+        self.v_in = engine.state(start, name="v_in")
         self.i = engine.state(self.i_in, name="i", lower=0)
         engine.derivative(self.v_in, (self.i_in - self.i) / self.capacitance)
         self.drive(engine, self.i, self.v_in - (1 - self.duty) * self.v_out)

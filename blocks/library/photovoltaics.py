@@ -3,6 +3,7 @@
 from dataclasses import fields, replace
 
 from blocks import (
+    ANY,
     Block,
     Engine,
     Input,
@@ -37,7 +38,9 @@ class PVArray(Block):
     isc_coefficient = optional(
         Parameter("%/K", "Change of isc with temperature", at_least=-0.01, at_most=0.01)
     )
-    voc_coefficient = optional(Parameter("V/K", "Change of voc with temperature", at_most=0))
+    voc_coefficient = optional(
+        Parameter(ANY, "Change of voc with temperature, in V/K or %/K", at_most=0)
+    )
     series_resistance = optional(
         Parameter("ohm", "If given, the fit keeps the peak power but may move vmp", at_least=0)
     )
@@ -54,6 +57,13 @@ class PVArray(Block):
 
     def prepare(self, setup: Setup) -> None:
         datasheet = self._datasheet(setup)
+        unit = self.given_units.get("voc_coefficient", "V/K")
+        if unit == "1/K":
+            datasheet = replace(
+                datasheet, voc_coefficient=datasheet.voc_coefficient * datasheet.voc
+            )
+        elif unit != "V/K":
+            raise InputError(f"this is in {unit}", "Give it in V/K or %/K.", key="voc_coefficient")
         if self.series_resistance is not None:
             self.fitted = pv.fit_power(datasheet, self.series_resistance)
             return
@@ -93,6 +103,11 @@ class PVArray(Block):
         self.v_mp = self.series * v_mp
         self.p_mp = self.v_mp * self.parallel * i_mp
         if not isinstance(self.temperature, float):
+            if self.module is None and self.voc_coefficient is None:
+                raise InputError(
+                    "a temperature is wired, but the datasheet has no coefficients for it",
+                    "Add voc_coefficient and isc_coefficient, such as -0.3 %/K and 0.05 %/K.",
+                )
             engine.check(
                 self.temperature > 150,
                 "the cell temperature is below 150 K\n"
@@ -109,6 +124,9 @@ class PerturbAndObserve(Sampled):
     initial = optional(Parameter("V", "The reference before time 0; the first `v` if left out"))
     v = Input("V")
     i = Input("A")
+    start = Input(
+        "V", "The peak's voltage at time 0, to begin at; `upper` must reach it", optional=True
+    )
     y = Output("V", "The voltage reference")
 
     def prepare(self, setup: Setup) -> None:
@@ -116,6 +134,13 @@ class PerturbAndObserve(Sampled):
 
     def equations(self, engine: Engine) -> None:
         start = self.v if self.initial is None else self.initial
+        if self.start is not None:
+            start = self.start
+            engine.require(
+                start <= self.upper,
+                f"the array's peak lies above the tracker's upper limit, {self.upper:g} V\n"
+                "Raise it (highest_voltage in a boost stage), or put fewer modules in series.",
+            )
         reference = engine.state(start, name="reference", lower=self.lower, upper=self.upper)
         direction, last_power = engine.state(1.0, name="direction"), engine.state(name="power")
         power = self.v * self.i

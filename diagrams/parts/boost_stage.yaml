@@ -1,6 +1,7 @@
 # A boost converter that holds a PV string at its maximum power point:
 # tracker -> voltage loop -> current loop -> duty.
-inputs: {i_pv: A, v_dc: V}
+# It starts at v_start, or at initial_voltage if that input is not wired.
+inputs: {i_pv: A, v_dc: V, v_start: V}
 outputs: {v_pv: V, i_dc: A, loss: W}
 
 parameters:
@@ -35,6 +36,7 @@ blocks:
 
 connections:
   - i_pv -> converter.i_in, tracker.i, voltage_loop.start
+  - v_start -> converter.start, tracker.start
   - v_dc -> converter.v_out, duty.v_out
   - converter.v_in -> tracker.v, voltage_error.u1, duty.v_in, v_pv
   - tracker -> voltage_error.u2

@@ -128,3 +128,24 @@ def test_a_single_phase_bus_has_the_textbook_ripple():
         900 / (100 * np.pi * 1100e-6 * 400), rel=0.01
     )
     assert np.ptp(result["amplitude"][-200:]) < 0.02
+
+
+def test_a_start_at_night_gives_no_power_and_the_morning_is_tracked(tmp_path):
+    (tmp_path / "dawn.csv").write_text("time,irradiance\n0,0\n20,0\n60,300\n100,300\n")
+    result = solvers.simulate(WAVEFORM, {"data": tmp_path / "dawn.csv"}, probes=["pv.p_mp"])
+    assert np.abs(result["p_grid"][:20]).max() < 0.01
+    assert result["p_pv"][-1] > 0.99 * result["pv.p_mp"][-1]
+
+
+def test_another_string_starts_at_its_own_peak_or_is_refused(cloud):
+    result = solvers.simulate(WAVEFORM, cloud | {"pv.series": 6}, stop=5)
+    np.testing.assert_allclose(result["p_grid"], 6 * 119.972, rtol=0.005)
+    with pytest.raises(solvers.InputError, match="above the tracker's upper limit"):
+        solvers.simulate(WAVEFORM, cloud | {"pv.series": 12})
+
+
+def test_the_battery_s_losses_are_not_counted_as_capacity():
+    result = solvers.simulate(FAST, {"method": "ramp"})
+    assert result.metrics["store"]["capacity"] == pytest.approx(
+        np.ptp(result["soc"]) * 1.5 * 200.361, rel=1e-5
+    )

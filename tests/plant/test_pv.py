@@ -175,3 +175,19 @@ def test_the_tracker_comes_down_from_above_open_circuit(irradiance):
 @pytest.mark.parametrize("night", [0, 1e-17, -2])
 def test_the_tracker_is_back_after_sunrise(night):
     assert 0.99 < tracked([2, 5, 60, 90], [600, night, night, 400], 260, stop=100) <= 1
+
+
+def test_a_wired_temperature_needs_coefficients_in_either_form():
+    def hot(keys):
+        source = array(
+            "type: Ramp, slope: 1", 1000, f"isc: 3.87, voc: 42.1, imp: 3.56, vmp: 33.7{keys}"
+        )
+        source["blocks"]["heat"] = {"type": "Constant", "value": "60 degC"}
+        source["connections"].append("heat -> pv.temperature")
+        return solvers.simulate(source)["pv.p_mp"][0]
+
+    assert hot(", voc_coefficient: -0.4 %/K") == pytest.approx(
+        hot(", voc_coefficient: -0.1684 V/K")
+    )
+    with pytest.raises(solvers.InputError, match="Add voc_coefficient"):
+        hot("")
