@@ -1,6 +1,7 @@
 """Declarations of parameters. Reading, errors, the reference and the schema all come from them."""
 
 import operator
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -121,6 +122,15 @@ class _Bounded(Declaration[T]):
         )
         self._bounds = [(words, test, limit) for words, test, limit in bounds if limit is not None]
 
+    def _entry(self, value: Value) -> float:
+        """A number in a list, where `1 -2` is more likely two of them than a difference."""
+        if re.search(r"[\d.]\s+[-+]?[\d.]+(?![\d.]*/)|;", value.text()):
+            raise InputError(
+                f"'{value.text()}' looks like several numbers",
+                "Put commas between them, as in [1, -2], and brackets around each row.",
+            )
+        return self._number(value)
+
     def _number(self, value: Value) -> float:
         number = value.number(self.unit)
         if all(test(number, limit) for _, test, limit in self._bounds):
@@ -160,7 +170,7 @@ class Numbers(_Bounded[tuple[float, ...]]):
     kind = "list"
 
     def read(self, value: Value) -> tuple[float, ...]:
-        numbers = tuple(map(self._number, value.items() if value.is_list() else [value]))
+        numbers = tuple(map(self._entry, value.items() if value.is_list() else [value]))
         if not numbers:
             raise InputError("the list is empty", "Give at least one number, as in [1, 2].")
         return numbers
@@ -177,9 +187,9 @@ class Matrix(_Bounded[tuple[tuple[float, ...], ...]]):
     def read(self, value: Value) -> tuple[tuple[float, ...], ...]:
         rows = value.items() if value.is_list() else [value]
         if not any(row.is_list() for row in rows):
-            matrix: tuple[tuple[float, ...], ...] = (tuple(map(self._number, rows)),)
+            matrix: tuple[tuple[float, ...], ...] = (tuple(map(self._entry, rows)),)
         else:
-            matrix = tuple(tuple(map(self._number, row.items())) for row in rows)
+            matrix = tuple(tuple(map(self._entry, row.items())) for row in rows)
         if len({len(row) for row in matrix}) != 1 or not matrix[0]:
             raise InputError("the rows are empty or differ in length", "Write [[1, 2], [3, 4]].")
         return matrix

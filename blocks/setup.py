@@ -71,6 +71,8 @@ def whole_steps(duration: float, step: float, key: str, step_name: str = "step")
 class Setup:
     """The surroundings of one block."""
 
+    path: str
+    """The block's name, after those of its subsystems."""
     step: float
     """The simulation's step, s."""
     period: float

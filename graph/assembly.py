@@ -174,7 +174,7 @@ class Assembly:
             steps = 1 if isinstance(block, Sampled) else None
             if block.period is not None:
                 steps = whole_steps(block.period, self.step, "period")
-            setup = Setup(self.step, self.step * (steps or 1), self.files)
+            setup = Setup(path, self.step, self.step * (steps or 1), self.files)
             block.prepare(setup)
             self.data += [series for series in setup.data if series not in self.data]
             self.warnings += [f"{path}: {warning}" for warning in setup.warnings]

@@ -26,7 +26,8 @@ def named_type(given: Given, types: Mapping[str, type[C]], what: str) -> type[C]
     """The class that a `type` key names."""
     name = given.text()
     if name not in types:
-        raise given.node.error(f"unknown {what} type '{name}'", suggestion(name, sorted(types)))
+        remedy = f"{suggestion(name, sorted(types))} For a type of your own, add --blocks FILE.py."
+        raise given.node.error(f"unknown {what} type '{name}'", remedy)
     return types[name]
 
 

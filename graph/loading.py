@@ -15,7 +15,7 @@ from graph.components import build, keys_of, refusals
 from graph.diagram import Diagram, Part
 from graph.document import Node, from_python, read_document
 from graph.overrides import Overrides
-from graph.ports import find_sources, find_units
+from graph.ports import find_sources, find_units, mixed_units
 from graph.problems import Problems
 from graph.recording import RecordingReader
 from graph.settings import SimulationSettings
@@ -151,7 +151,8 @@ def _set_duration(diagram: Diagram, settings: SimulationSettings, data_is_known:
 
 
 def _warnings(diagram: Diagram) -> list[str]:
-    warnings, end = [], _data_end(diagram.data)
+    warnings = mixed_units(diagram.blocks, diagram.sources, diagram.units)
+    end = _data_end(diagram.data)
     if end is not None and (diagram.steps - 1) * diagram.step > end:
         warnings.append(
             f"the data ends at {format_quantity(end, 's')}; its last value is held from then on"

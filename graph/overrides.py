@@ -47,6 +47,7 @@ class Overrides:
         for name, node in self._values.items():
             if "." not in name and name not in self.scope.defaults:
                 remedy = suggestion(name, self.scope.defaults, most=40)
+                remedy += f" For a block's key, write BLOCK.{name}."
                 problems.add(node.error(f"the diagram has no parameter '{name}'", remedy))
 
     def check_owners(self, problems: Problems) -> None:

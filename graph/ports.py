@@ -72,8 +72,7 @@ def find_units(
             if unit is not None:
                 units[part.inner(name)] = si_unit(unit)
             elif port.like:
-                alike = [n for n in part.inputs if n.rstrip("0123456789") == port.like]
-                leaders = [sources[part.inner(n)] for n in alike if part.inner(n) in sources]
+                leaders = _leaders(part, port.like, sources)
                 for leader in leaders:
                     followers.setdefault(leader, []).append((part.inner(name), leaders))
     for part in parts.values():
@@ -122,3 +121,22 @@ def _check_wires(
 
 def _in(unit: str) -> str:
     return f"in {unit}" if unit else "without a unit"
+
+
+def mixed_units(
+    parts: Mapping[str, Part], sources: Mapping[str, str], units: Mapping[str, str]
+) -> list[str]:
+    """Warnings for blocks such as sums, whose numbered inputs should be alike and are not."""
+    warnings = []
+    for path, part in parts.items():
+        for port in part.block.output_ports().values() if part.block else ():
+            known = {units[s] for s in _leaders(part, port.like, sources) if s in units}
+            if len({parse_unit(unit).dimension for unit in known}) > 1:
+                warnings.append(f"{path}: its inputs are {' and '.join(map(_in, sorted(known)))}")
+    return warnings
+
+
+def _leaders(part: Part, like: str | None, sources: Mapping[str, str]) -> list[str]:
+    """The signals that drive the input `like`, or the numbered inputs of that name."""
+    alike = (part.inner(name) for name in part.inputs if name.rstrip("0123456789") == like)
+    return [sources[port] for port in alike if port in sources]

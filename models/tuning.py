@@ -31,7 +31,7 @@ def resonant_gains(
             f"a phase margin of {math.degrees(phase_margin):.4g} deg at "
             f"{bandwidth / math.tau:.4g} Hz is out of reach: with {delay * 1e6:.4g} us of delay "
             + (
-                f"the most is {math.degrees(most):.3g} deg; "
+                f"the most is {max(math.degrees(most), 0):.3g} deg; "
                 "sample faster, or ask for less bandwidth or margin"
                 if lag <= 0
                 else f"the least is {math.degrees(most) - 90:.3g} deg; ask for more margin"

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 _LONGEST_NAME = 200
-_BRACKETS = re.compile(r"[\[({]([^\[\](){}]*)[\])}]")
+_BRACKETS = re.compile(r"[\[({\uff08\u3010]([^\[\](){}\uff09\u3011]*)[\])}\uff09\u3011]")
 _POWER = re.compile(r"([kKmMG]?)(?i:(wh|whr|wp|w|va|var|v|ah|a|j))(?i:(/?m\^?2|[. *]?m\^?-2|/qm))?")
 _BASES = {"wh": "Wh", "whr": "Wh", "wp": "W", "w": "W", "var": "var", "ah": "Ah"}
 _OTHER_UNITS = {

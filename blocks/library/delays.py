@@ -4,7 +4,7 @@ import math
 
 from blocks import ANY, Block, Engine, Input, Output, Parameter, Sampled, Setup
 from blocks.setup import in_steps
-from models.maths import where
+from models.maths import absolute, either, where
 
 
 class ZeroOrderHold(Sampled):
@@ -29,7 +29,7 @@ class UnitDelay(Sampled):
 
 
 class TransportDelay(Block):
-    """y(t) = u(t - delay), interpolated linearly between the instants at which u was kept."""
+    """y(t) = u(t - delay), linear between the instants at which u was kept, but for jumps."""
 
     delay = Parameter("s", "How long the signal is under way", at_least=0)
     initial = Parameter(ANY, "The output until u arrives", default=0.0)
@@ -51,6 +51,8 @@ class TransportDelay(Block):
         newer = engine.delay(self.u, whole - 1, self.initial) if whole > 1 else engine.hold(self.u)
         middle = engine.delay(newer, 1, self.initial)
         older = engine.delay(middle, 1, self.initial)
-        value = middle + ahead * where(ahead < 0, middle - older, newer - middle)
+        before, after = middle - older, newer - middle
+        is_jump = absolute(after) > 4 * absolute(before)  # it belongs to the next instant
+        value = middle + ahead * where(either(ahead < 0, is_jump), before, after)
         has_arrived = engine.count >= math.ceil(self.lag) * round(engine.period / engine.step)
         self.y = engine.corrected(value, where(has_arrived, value, self.initial))

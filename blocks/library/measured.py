@@ -8,6 +8,7 @@ from blocks.block import Block
 from blocks.data.request import DATE_ORDERS, DECIMAL_MARKS, GAP_POLICIES, SEPARATORS, Request
 from blocks.data.series import Series
 from blocks.engine import Engine
+from blocks.errors import InputError
 from blocks.parameters import (
     Choice,
     Declaration,
@@ -83,7 +84,13 @@ class TimeSeries(Block):
 
     def prepare(self, setup: Setup) -> None:
         request = Request(**{field.name: getattr(self, field.name) for field in fields(Request)})
-        self._series = setup.files.once(request, lambda: _read(request))
+        try:
+            self._series = setup.files.once(request, lambda: _read(request))
+        except InputError as error:
+            named = re.findall(r"`(\w+)", error.remedy)
+            if key := next((key for key in named if key in self.declarations()), None):
+                error.remedy += f" On the command line: --set {setup.path}.{key}=VALUE."
+            raise
         setup.data.append(self._series)
 
     def output_ports(self) -> dict[str, Output]:

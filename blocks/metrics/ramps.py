@@ -64,8 +64,22 @@ class RampRate(Metric):
         return Measurement(
             figures,
             self._verdict(found) if limited and found.windows else None,
-            tuple(_warnings(recording, ramps, window, self.measure_)),
+            (*_warnings(recording, ramps, window, self.measure_), *self._misfits(recording)),
         )
+
+    def _misfits(self, recording: Recording) -> Iterator[str]:
+        """A wrong unit or sign makes any limit easy to meet."""
+        if self.rated is None or not len(recording.values):
+            return
+        peak = extremes(chunks(recording.values))[1]
+        if not 0.02 * self.rated < peak < 2 * self.rated:
+            yield (
+                f"'{self.probe}' peaks at {peak:.4g} W, far from the rating of "
+                f"{format_quantity(self.rated, 'W')}: check the data's unit and sign, and 'rated'."
+            )
+        limit = 6000 * min(self._limit("up"), self._limit("down")) / self.rated
+        if 1000 < limit < math.inf:
+            yield f"The limit is {limit:,.0f} %/min. A bare number is per second: write 10 %/min."
 
     def charts(self, probes: Mapping[str, Recording]) -> list[Chart]:
         recording = probes[self.probe]
@@ -187,7 +201,8 @@ def _warnings(
         return format_quantity(seconds, "s")
 
     if not ramps:
-        yield f"No ramp was measured: the run holds no whole window of {time(window)}."
+        free = " without a gap" if recording.gaps else ""
+        yield f"No ramp was measured: the run holds no whole window of {time(window)}{free}."
         return
     end = recording.start + (len(recording.values) - 1) * recording.interval
     if gaps := [gap for gap in recording.gaps if gap[0] < end and gap[1] > recording.start]:

@@ -56,7 +56,10 @@ class StoreSize(_OnStore):
         if self.losses:
             lost = probes[self.losses]
             figures["losses"] = Figure(integral(lost.values, lost.interval) / _HOUR, "Wh")
-        return Measurement(figures)
+        if self.rated is None or use.peak_power < 2 * self.rated:
+            return Measurement(figures)
+        times = f"{use.peak_power / self.rated:,.0f} times the rating"
+        return Measurement(figures, warnings=(f"The store's peak is {times}: look for a spike.",))
 
     def charts(self, probes: Mapping[str, Recording]) -> list[Chart]:
         power = probes[self.power]

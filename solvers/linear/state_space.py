@@ -60,7 +60,11 @@ class Linearization:
                 [self._slopes[kept][:, rows].toarray(), acting[[-1]][:, rows].toarray()]
             )
             return _model(whole, None, [self._states[index].name for index in kept], [])
-        return self._sampled(kept, periods, period or min(periods))
+        for each in [period] if period else sorted(periods):
+            model = self._sampled(kept, periods, each)
+            if model.C.any() or model.D.any():  # else every way leads through a slower block
+                break
+        return model
 
     def _sampled(self, kept: list[int], periods: Collection[int], period: int) -> LinearModel:
         """The product of the maps of all instants in one period, with the input held."""

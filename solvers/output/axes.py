@@ -1,6 +1,7 @@
 """Drawing one panel or chart on Matplotlib axes."""
 
 import math
+import re
 import textwrap
 from collections.abc import Mapping
 from datetime import datetime
@@ -131,13 +132,22 @@ def draw_chart(
     axes.set_ylabel(literal(chart.y_label, 30))
 
 
+class _Grouped(ticker.ScalarFormatter):
+    """1,200,000 for 1200000."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        text = super().__call__(x, pos)
+        return re.sub(r"(?<=\d)(?=(\d{3})+$)", ",", text) if "." not in text else text
+
+
 def _style(axes: Axes) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_color("#8a9099")
     axes.grid(color="#e6e8eb", linewidth=0.7)
     axes.set_axisbelow(True)
     axes.tick_params(which="both", labelsize=9, color="#8a9099")
-    axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-4, 7))
+    axes.yaxis.set_major_formatter(_Grouped(useOffset=False))
+    axes.ticklabel_format(axis="y", scilimits=(-4, 9))
     axes.yaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=3))
     axes.yaxis.get_offset_text().set_fontsize(9)
 

@@ -145,6 +145,8 @@ class _Reader:
                 f"'{key}' is set here, but swept for all cases",
                 "Move the sweep into the cases that need it.",
             )
+        for key in own.keys() & self.overrides.keys():
+            self.warnings[f"'{key}' is set from outside, so cases no longer have their own"] = None
         fixed = self.common | own | self.overrides
         axes = sweep | self._axes(case.sweep, self._scope(fixed), f"cases.{name}.sweep")
         rows = []

@@ -49,9 +49,9 @@ def test_a_fault_names_the_data_file(path):
 
 def test_a_filled_cache_needs_no_disk(path):
     files = Files()
-    TimeSeries({"file": path}).prepare(Setup(1, 1, files))
+    TimeSeries({"file": path}).prepare(Setup("log", 1, 1, files))
     path.unlink()
-    setup = Setup(1, 1, pickle.loads(pickle.dumps(files)))
+    setup = Setup("log", 1, 1, pickle.loads(pickle.dumps(files)))
     block = TimeSeries({"file": path, "lead": 5.0, "interpolation": "hold"})
     block.prepare(setup)
     assert setup.data[0].values.tolist() == [1000, 2000, 4000]
@@ -69,3 +69,12 @@ print(*sorted({{"pandas", "pint", "pvlib", "openpyxl"}} & set(sys.modules)))
 """
     root = Path(__file__).parents[2]
     assert subprocess.check_output([sys.executable, "-c", script], cwd=root).strip() == b""
+
+
+def test_full_width_brackets_hold_a_unit_and_a_remedy_names_the_option(tmp_path):
+    (tmp_path / "log.csv").write_text("P\uff08kW\uff09\n1\n2\n", encoding="utf-8")
+    blocks = {"pv": {"type": "TimeSeries", "file": str(tmp_path / "log.csv")}}
+    source = {"simulation": {"step": 1}, "blocks": blocks, "probes": ["pv"]}
+    with pytest.raises(solvers.InputError, match=r"--set pv\.step="):
+        solvers.simulate(source)
+    assert solvers.simulate(source, {"pv.step": 1})["pv"].tolist() == [1000, 2000]

@@ -74,7 +74,8 @@ def test_two_rates_give_the_simulated_step_response():
     model, result = solvers.linearize(source, "jump", "lag", period=0.6), solvers.simulate(source)
     response = control.step_response(model.to_control(), np.arange(21) * model.period).outputs
     np.testing.assert_allclose(response, result["y"], atol=1e-11)
-    assert "period of 0.6 s" in solvers.linearize(source, "jump", "lag").warnings[0]
+    assert solvers.linearize(source, "jump", "lag").period == model.period
+    assert "period of 0.6 s" in solvers.linearize(source, "jump", "lag", period=0.2).warnings[0]
 
 
 def test_the_slope_of_a_module_at_its_peak_is_minus_i_over_v():

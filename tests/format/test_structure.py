@@ -153,3 +153,13 @@ def test_lists_that_hold_each_other_cannot_multiply_without_bound():
     lists = {f"p{n}": [f"$p{n + 1}"] * 10 for n in range(30)} | {"p30": 1}
     source = diagram({"t": "type: Clock"}, sections={"parameters": lists})
     assert "more than 100,000 values" in refusal(source)
+
+
+def test_adding_unlike_units_gets_a_warning():
+    blocks = {
+        "p": "type: Constant, value: 1 W",
+        "i": "type: Constant, value: 1 A",
+        "s": "type: Sum",
+    }
+    loaded = load(diagram(blocks, ["p -> s.u1", "i -> s.u2"]))
+    assert loaded.warnings == ["s: its inputs are in A and in W"]

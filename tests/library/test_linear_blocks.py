@@ -173,7 +173,13 @@ def test_a_delay_in_a_loop_matches_the_method_of_steps():
         "x": "type: Integrator, initial: 1",
     }
     result = run(blocks, ["x -> late -> minus -> x"], step=0.001, stop=3, record=1)
-    np.testing.assert_allclose(result["y"], [1, 0, -1 / 2, -1 / 6], atol=1e-7)
+    np.testing.assert_allclose(result["y"], [1, 0, -1 / 2, -1 / 6], atol=1e-6)  # step squared
+
+
+def test_a_delayed_step_is_not_smeared():
+    blocks = {"jump": "type: Step, time: 0.1", "late": "type: TransportDelay, delay: 0.2"}
+    result = run(blocks | {"area": "type: Integrator"}, ["jump -> late -> area"], step=0.01)
+    assert result["y"][-1] == pytest.approx(0.7, abs=1e-15)
 
 
 @pytest.mark.parametrize(
@@ -185,6 +191,8 @@ def test_a_delay_in_a_loop_matches_the_method_of_steps():
             "type: StateSpace, A: [[1, 0], [0, 1]], B: [[1]], C: [1, 0]",
             "B is 1 by 1, but must be 2 by 1",
         ),
+        ("type: TransferFunction, numerator: [1], denominator: [1 -0.5]", "commas between"),
+        ("type: StateSpace, A: [0 1; -2 -3], B: [0, 1], C: [1, 0]", "commas between"),
         ("type: Integrator, initial: 3, upper: 2", "outside the limits"),
         ("type: Saturation, lower: 2, upper: 1", "is above the upper"),
         ("type: PR, frequency: 50 Hz, kp: 1, kr: 1", "needs a period below"),

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 import solvers
@@ -46,3 +47,19 @@ def test_a_block_says_what_it_lacks(block, reason):
     source = diagram({"u": "type: Constant, value: 1 W", "block": block}, ["u -> block"], ["u"])
     with pytest.raises(solvers.InputError, match=reason):
         solvers.simulate(source)
+
+
+@pytest.mark.parametrize(
+    ("power", "settings", "words"),
+    [
+        ([0.5, 0.9], {}, "far from the rating"),
+        ([-500, -900], {}, "far from the rating"),
+        ([500, 4e6, 500], {}, "look for a spike"),
+        ([500, 900], {"limit": 10}, "A bare number is per second"),
+    ],
+)
+def test_data_or_a_limit_that_does_not_fit_the_rating_gets_a_warning(
+    smooth, power, settings, words
+):
+    result = smooth("ramp", np.repeat(power, 100).astype(float), **settings)
+    assert words in " ".join(result.warnings)
