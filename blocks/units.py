@@ -183,6 +183,7 @@ def _pint_registry() -> Any:
 def _from_pint(name: str) -> Unit:
     registry = _pint_registry()
     try:
+        full_name = registry.get_name(name)
         zero, one = (registry.Quantity(x, name).to_base_units() for x in (0.0, 1.0))
         offset, scale = float(zero.magnitude), float(one.magnitude - zero.magnitude)
     except Exception:  # pint raises many unrelated types for a name that it cannot read
@@ -193,7 +194,7 @@ def _from_pint(name: str) -> Unit:
         scale,
         tuple(one.dimensionality.get(base, 0) for base in _PINT_DIMENSIONS),
         offset,
-        cycles=int("hertz" in registry.get_name(name)),
+        cycles=int("hertz" in full_name),
         radians=dict(one.unit_items()).get("radian", 0),
     )
 

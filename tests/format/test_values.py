@@ -89,6 +89,7 @@ def test_a_bare_number_set_over_a_quantity_is_that_quantity_in_si():
         ("1 Hz + 1 rad/s", "any", "Hz and rad/s are mixed"),
         ("sin(1 s)", "any", "pure number"),
         ("5 kw", "W", "'kw' is not a unit"),
+        ("5 %rk", "", "not a unit"),
         ("0,5", "s", "decimal point"),
         ("1/4 mH", "any", "two ways"),
         ("$tua", "s", "Did you mean 'tau'"),
