@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.measuring import ROOT
 from blocks import InputError
 from blocks.setup import Files
 from graph import load
 from models.clouds import write_samples
 from solvers.running import run
 
-_ROOT = Path(__file__).resolve().parents[1]
-_DIAGRAM = _ROOT / "diagrams" / "smoothing.yaml"
+_DIAGRAM = ROOT / "diagrams" / "smoothing.yaml"
 _HEADER = "| Data | Capacity, Wh | Ratio | Throughput, Wh | Ratio | Ageing ratio: same, own store |"
 
 Parameters = dict[str, Any]
@@ -108,7 +108,7 @@ def _report(folder: Path, scratch: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.adaptive", description=__doc__)
-    default = _ROOT.parent / "shared" / "data"
+    default = ROOT.parent / "shared" / "data"
     parser.add_argument("folder", nargs="?", type=Path, default=default, help="of measured data")
     with tempfile.TemporaryDirectory() as scratch:
         try:

@@ -10,10 +10,10 @@ from typing import Any
 import yaml
 
 import solvers
+from benchmarks.measuring import ROOT
 from blocks import InputError
 
-_ROOT = Path(__file__).resolve().parents[1]
-_DIAGRAMS = _ROOT / "diagrams"
+_DIAGRAMS = ROOT / "diagrams"
 _STORE = {"power": "p_battery", "energy": "energy", "rated": "$rated"}
 _FURTHER_METRICS = {
     "spectrum": {"type": "Spectrum", "probe": "p_grid", "compare": "p_battery"},
@@ -70,7 +70,7 @@ def _nanoseconds_per_step(window: str) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.year", description=__doc__)
-    default = _ROOT.parent / "shared" / "data" / "dtu_2016.csv.gz"
+    default = ROOT.parent / "shared" / "data" / "dtu_2016.csv.gz"
     parser.add_argument("data", nargs="?", type=Path, default=default, help="a year's log")
     parser.add_argument("--column", default="GHI", help="read as a power in W")
     parser.add_argument("--method", default="ma", help="the strategy")

@@ -4,7 +4,6 @@ Every scalar stays text until a declaration says what it is, so none of YAML 1.1
 (`no` is false, `010` is eight, `12:30` is 750) can reach a diagram.
 """
 
-import codecs
 import datetime
 import numbers
 import os
@@ -17,6 +16,7 @@ from typing import Any
 import numpy as np
 import yaml
 
+from blocks.data.decoding import BYTE_ORDER_MARKS
 from blocks.errors import InputError, Location, suggestion
 from blocks.setup import Files
 
@@ -28,12 +28,6 @@ MOST_VALUES = 1_000_000
 _NULLS = ("", "~", "null", "Null", "NULL")
 _CURLY_QUOTED = re.compile("[\u201c\u201e\u2018\u201a\u00ab](.*)[\u201d\u201c\u2019\u2018\u00bb]")
 _BULLET = re.compile("^( *)[\u2013\u2014\u2022] ", re.MULTILINE)
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 @dataclass(frozen=True)
@@ -136,7 +130,7 @@ def _similar_files(path: Path) -> str:
 
 
 def _decode(data: bytes, path: Path) -> str:
-    marked = [name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)]
+    marked = [name for mark, name in BYTE_ORDER_MARKS if data.startswith(mark)]
     if not marked and 0 in data[:2]:
         marked = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
     for encoding in marked or ["utf-8-sig", "cp1252"]:

@@ -131,7 +131,7 @@ class RecordingReader:
 
     def _check_size(self) -> None:
         probes = self.diagram.probes.values()
-        needed, room = 8 * sum(probe.timing.rows for probe in probes), _memory() // 2
+        needed, room = 8 * sum(probe.timing.rows for probe in probes), room_for_probes()
         if needed > room:
             interval = min(probe.timing.every for probe in probes) * self.diagram.step
             longer = interval * 10 ** math.ceil(math.log10(needed / room))
@@ -170,8 +170,9 @@ def _check_dimension(name: str, unit: str, wanted: str, key: str) -> None:
         )
 
 
-def _memory() -> int:
+def room_for_probes() -> int:
+    """Half of the computer's memory, in bytes."""
     try:
-        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2
     except (AttributeError, ValueError):  # Windows does not tell
-        return 16 * 2**30
+        return 8 * 2**30

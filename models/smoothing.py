@@ -7,9 +7,7 @@ Photoenergy (2016).
 import math
 
 from models.maths import Signal, clip, maximum, minimum
-
-STANDARD_IRRADIANCE = 1000.0
-STANDARD_TEMPERATURE = 298.15
+from models.pv import STANDARD_IRRADIANCE, STANDARD_TEMPERATURE
 
 
 def limited_feed_in(wanted: Signal, earlier: Signal, change: float, floor: Signal = 0.0) -> Signal:

@@ -7,7 +7,7 @@ import re
 from blocks.data.limits import HEAD_BYTES
 from blocks.errors import InputError
 
-_BYTE_ORDER_MARKS = (
+BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -50,7 +50,7 @@ def decode(content: bytes, encoding: str | None, known_text: str | None) -> tupl
 
 
 def _detect(content: bytes, known_text: str) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS:
+    for mark, encoding in BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding
     head = content[:4096].rstrip(b"\0")

@@ -2,8 +2,9 @@
 
 from blocks import Engine, Input, Output, Parameter, Sampled, Setup, optional
 from models.maths import maximum
+from models.pv import STANDARD_TEMPERATURE
 from models.sizing import plant_time_constant
-from models.smoothing import STANDARD_TEMPERATURE, lag_weights, relative_power
+from models.smoothing import lag_weights, relative_power
 
 
 class PlantFilter(Sampled):

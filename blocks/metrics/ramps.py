@@ -19,9 +19,8 @@ from blocks.parameters import ANY, Choice, Parameter, optional
 from blocks.units import format_quantity
 from models.chunks import chunks, extremes
 from models.grid_codes import GRID_CODES
+from models.pv import STANDARD_IRRADIANCE
 from models.ramps import MEASURES, Ramps, RampStatistics
-
-_STANDARD_IRRADIANCE = 1000.0
 
 
 class RampRate(Metric):
@@ -174,7 +173,7 @@ class Variability(Metric):
     def _reference(self, recording: Recording) -> float:
         if self.rated is None:
             if recording.unit == "W/m2":
-                return _STANDARD_IRRADIANCE
+                return STANDARD_IRRADIANCE
             return max(map(abs, extremes(chunks(recording.values)))) or 1.0
         unit = self.given_units.get("rated")
         if None not in (unit, recording.unit) and unit != recording.unit:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from blocks.setup import Files
+from graph.recording import room_for_probes
 from solvers.studies.worker import Worker
 
 _HEARTBEAT_SECONDS = 0.2
@@ -107,8 +108,4 @@ def default_size(case_bytes: int) -> int:
         cores = len(os.sched_getaffinity(0))
     else:
         cores = os.cpu_count() or 1
-    try:
-        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, ValueError):  # Windows does not tell
-        return cores
-    return max(min(cores, memory // 2 // max(case_bytes, 1)), 1)
+    return max(min(cores, room_for_probes() // max(case_bytes, 1)), 1)
