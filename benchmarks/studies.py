@@ -7,6 +7,7 @@ import argparse
 import csv
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -38,21 +39,22 @@ def aalborg(folder: Path) -> None:
 
 
 def cores(folder: Path) -> None:
-    """200 cases on a measured day, on one core and on two.
+    """200 cases on a measured day, on one core and on two: the medians of alternating turns.
 
     The cases of smoothing.yaml are so short that starting up, which cannot be shared, shows.
     """
-    for diagram, column in ((_PLANT, "tilted"), (_SMOOTHING, "power")):
+    for diagram, column, turns in ((_PLANT, "tilted", 3), (_SMOOTHING, "power", 9)):
         study = _sweep(folder, 200, {"data": str(shared(_DAY)), "column": column}, diagram)
-        seconds, tables = [], []
-        for count in (1, 2):
+        seconds, tables = [], set()
+        for count in (1, 2) * turns:
             with _pinned(count):
                 seconds.append(sunblock(study, "--no-plots", "--out", folder).seconds)
-            tables.append((folder / "cases.csv").read_bytes())
-        agree("the table on two cores", tables[0] == tables[1], True, 0)
+            tables.add((folder / "cases.csv").read_bytes())
+        agree("the number of distinct tables", len(tables), 1, 0)
+        one, two = statistics.median(seconds[::2]), statistics.median(seconds[1::2])
         print(
-            f"200 cases of {diagram.name}: {seconds[0]:.1f} s on one core, {seconds[1]:.1f} s on "
-            f"two: {seconds[0] / seconds[1]:.2f} times as fast (target: at least 1.7)"
+            f"200 cases of {diagram.name}: {one:.1f} s on one core, {two:.1f} s on two: "
+            f"{one / two:.2f} times as fast (target: at least 1.7)"
         )
 
 

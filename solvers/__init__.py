@@ -1,38 +1,42 @@
 """Sunblock: a compiled block-diagram simulator for PV plants with batteries."""
 
+import importlib
 from typing import TYPE_CHECKING, Any
 
 import solvers._siblings  # noqa: F401
-
-# isort: split
-from blocks import InputError, load_blocks
-from solvers.linear.linearizing import linearize
-from solvers.output.reading import read_results
-from solvers.result import Result
-from solvers.running import RunError, simulate
 from solvers.version import VERSION
 
 if TYPE_CHECKING:
-    from solvers.studies.running import run_study
+    from blocks import InputError as InputError
+    from blocks import load_blocks as load_blocks
+    from solvers.linear.linearizing import linearize as linearize
+    from solvers.output.reading import read_results as read_results
+    from solvers.result import Result as Result
+    from solvers.running import RunError as RunError
+    from solvers.running import simulate as simulate
+    from solvers.studies.running import run_study as run_study
+
+# Each is imported at its first use, so that a command pays only for what it needs.
+_HOMES = {
+    "InputError": "blocks",
+    "Result": "solvers.result",
+    "RunError": "solvers.running",
+    "linearize": "solvers.linear.linearizing",
+    "load_blocks": "blocks",
+    "read_results": "solvers.output.reading",
+    "run_study": "solvers.studies.running",
+    "simulate": "solvers.running",
+}
 
 __version__ = VERSION
-
-__all__ = [
-    "InputError",
-    "Result",
-    "RunError",
-    "__version__",
-    "linearize",
-    "load_blocks",
-    "read_results",
-    "run_study",
-    "simulate",
-]
+__all__ = ["__version__", *_HOMES]
 
 
 def __getattr__(name: str) -> Any:
-    if name == "run_study":  # late: a plain run should not pay for studies
-        from solvers.studies.running import run_study
+    if name not in _HOMES:
+        raise AttributeError(f"module 'solvers' has no attribute '{name}'")
+    return getattr(importlib.import_module(_HOMES[name]), name)
 
-        return run_study
-    raise AttributeError(f"module 'solvers' has no attribute '{name}'")
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

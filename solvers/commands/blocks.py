@@ -8,12 +8,13 @@ from collections.abc import Sequence
 from blocks.errors import InputError, suggestion
 from graph import reference
 from solvers.commands import options as common
+from solvers.commands.arguments import add_blocks_option
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("type", nargs="?", metavar="TYPE", help="a block or metric type")
     parser.add_argument("--markdown", action="store_true", help="print all types as one page")
-    common.add_blocks_option(parser)
+    add_blocks_option(parser)
 
 
 def execute(options: argparse.Namespace) -> int:

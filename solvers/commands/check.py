@@ -6,6 +6,7 @@ from blocks.setup import Files
 from blocks.units import format_quantity
 from graph import Diagram
 from solvers.commands import options as common
+from solvers.commands.arguments import add_diagram_options
 from solvers.engine.diagnosis import diagnose
 from solvers.engine.simulation import Simulation
 from solvers.engine.stability import step_warning
@@ -15,7 +16,7 @@ from solvers.running import RunError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    common.add_diagram_options(parser)
+    add_diagram_options(parser)
 
 
 def execute(options: argparse.Namespace) -> int:

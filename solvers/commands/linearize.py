@@ -7,6 +7,7 @@ from pathlib import Path
 
 from blocks.units import format_quantity
 from solvers.commands import options as common
+from solvers.commands.arguments import add_diagram_options
 from solvers.linear.linearizing import linearize
 from solvers.linear.model import Margins
 from solvers.output import terminal
@@ -16,7 +17,7 @@ from solvers.output.summary import write_json
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    common.add_diagram_options(parser)
+    add_diagram_options(parser)
     add = parser.add_argument
     add("--input", metavar="SIGNAL", help="the signal to which a small input is added")
     add("--output", metavar="SIGNAL", help="the signal whose response is wanted")

@@ -1,6 +1,8 @@
 """Picking the command, and turning errors into messages and an exit status."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -8,9 +10,6 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from blocks.errors import InputError, InputErrors, suggestion
-from solvers.output.folders import SaveError
-from solvers.running import RunError
 from solvers.version import VERSION
 
 DONE, RUN_FAILED, WRONG_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -29,18 +28,13 @@ COMMANDS = {
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the program, and give its exit status."""
+    if arguments is None:  # the process is ours, and its last collection would take 0.1 s
+        atexit.register(gc.freeze)
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # users' names on a console without Unicode
     try:
         return _dispatch(arguments or ["--help"])
-    except InputError as error:
-        for each in error.errors if isinstance(error, InputErrors) else [error]:
-            print(f"error: {each}", file=sys.stderr)
-        return WRONG_INPUT
-    except (RunError, SaveError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        return RUN_FAILED
     except MemoryError:
         print("error: out of memory\n  Record fewer rows, or use less data.", file=sys.stderr)
         return RUN_FAILED
@@ -50,6 +44,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as with `| head`; Python would complain again as it exits
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return DONE
+    except Exception as error:
+        return _report(error)
+
+
+def _report(error: Exception) -> int:
+    # Late, like all slow imports, so that Ctrl-C is handled from the start.
+    from blocks.errors import InputError, InputErrors
+    from solvers.output.folders import SaveError
+    from solvers.running import RunError
+
+    if not isinstance(error, InputError | RunError | SaveError):
+        raise error
+    for each in error.errors if isinstance(error, InputErrors) else [error]:
+        print(f"error: {each}", file=sys.stderr)
+    return WRONG_INPUT if isinstance(error, InputError) else RUN_FAILED
 
 
 def _dispatch(arguments: list[str]) -> int:
@@ -58,6 +67,8 @@ def _dispatch(arguments: list[str]) -> int:
         name, arguments = first, arguments[1:]
         parser = argparse.ArgumentParser(f"sunblock {name}", description=COMMANDS[name])
     elif first.isalpha() and not Path(first).exists():
+        from blocks.errors import InputError, suggestion
+
         raise InputError(f"'{first}' is neither a command nor a file", suggestion(first, COMMANDS))
     else:
         name, listing = "run", "".join(f"\n  {n:<11}{text}" for n, text in COMMANDS.items())

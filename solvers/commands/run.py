@@ -1,19 +1,21 @@
-"""Running a diagram, or handing a study on."""
+"""The default command: its options, and whether its file is a diagram or a study."""
 
 import argparse
-import time
+import re
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from blocks.setup import Files
-from solvers.commands import options as common
-from solvers.output import terminal
-from solvers.output.folders import check_writable
-from solvers.output.saving import save_run
-from solvers.running import Interrupted, RunError, run
+from solvers.commands.arguments import add_diagram_options
+
+if TYPE_CHECKING:
+    from solvers.studies.worker import Worker
+
+_DIAGRAM_KEY = re.compile(rb"""(?:^|[{,"']) *diagram["']? *:""", re.MULTILINE)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    common.add_diagram_options(parser)
+    add_diagram_options(parser)
     add = parser.add_argument
     add("--out", type=Path, metavar="DIR", help="where to write (default: results/<file's stem>)")
     add("--show", action="store_true", help="open the plots in a window")
@@ -28,44 +30,31 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
-    started, files = time.perf_counter(), Files()
-    if common.is_study(options, files):
-        from solvers.commands import study
+    with ExitStack() as stack:
+        spare = _head_start(options, stack)
 
-        return study.execute(options)
-    diagram, folder = (
-        common.load_diagram(options, files, options.probe),
-        common.output_folder(options),
-    )
-    load_seconds = time.perf_counter() - started
-    check_writable(folder)
-    terminal.warn(diagram.warnings)
-    try:
-        with terminal.progress_bar(diagram.name) as progress:
-            result = run(diagram, progress=progress, load_seconds=load_seconds)
-    except (RunError, Interrupted) as stop:
-        if stop.result and stop.result.steps:
-            written = save_run(
-                stop.result, folder, plots=isinstance(stop, RunError) and not options.no_plots
-            )
-            terminal.list_files(written, "Partial results")
-        raise
-    terminal.warn(result.warnings[len(diagram.warnings) :])
-    terminal.show_result(result)
-    written = save_run(result, folder, plots=not options.no_plots, exports=options.export)
-    terminal.list_files(written, "Results")
-    if options.half_step:
-        from solvers.half_step import compare_with_half_step
+        from blocks.setup import Files
+        from solvers.commands.options import is_study
 
-        with terminal.progress_bar("At half the step") as progress:
-            changes = compare_with_half_step(
-                result, common.parameters(options), options.probe, files, progress
-            )
-        terminal.print_table(
-            ["At half the step", "Moves by", "Relative"], [change.row() for change in changes]
-        )
-    if options.show:
-        from solvers.output.figures import show_window
+        files = Files()
+        if is_study(options, files):
+            from solvers.commands import study
 
-        show_window(result.plot)
-    return 0
+            return study.execute(options, spare)
+    from solvers.commands import diagram
+
+    return diagram.execute(options, files)
+
+
+def _head_start(options: argparse.Namespace, stack: ExitStack) -> "Worker | None":
+    """A likely study's first worker, which imports the engine while this process does.
+
+    Only the reader can tell for sure, and it is among those imports. A wrong guess costs time only.
+    """
+    file = options.file
+    with suppress(OSError):  # the reader will say what is wrong
+        if not options.scheduler and file.is_file() and _DIAGRAM_KEY.search(file.read_bytes()):
+            from solvers.studies.worker import Worker
+
+            return stack.enter_context(closing(Worker()))
+    return None

@@ -5,11 +5,12 @@ import json
 
 from graph.schema import Schema, diagram_schema
 from solvers.commands import options as common
+from solvers.commands.arguments import add_blocks_option
 from solvers.studies.keys import study_schema
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    common.add_blocks_option(parser)
+    add_blocks_option(parser)
 
 
 def execute(options: argparse.Namespace) -> int:

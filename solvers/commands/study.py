@@ -13,6 +13,7 @@ from solvers.studies.drawing import Sheet
 from solvers.studies.planning import Plan, make_plan
 from solvers.studies.running import Observer, Progress, conduct
 from solvers.studies.table import Table
+from solvers.studies.worker import Worker
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -45,7 +46,7 @@ class _Terminal(Observer):
             self.tell(f"error: {error}")
 
 
-def execute(options: argparse.Namespace) -> int:
+def execute(options: argparse.Namespace, spare: Worker | None) -> int:
     """Gives 1 if a case failed."""
     for name in _ONLY_FOR_DIAGRAMS:
         if getattr(options, name):
@@ -63,6 +64,7 @@ def execute(options: argparse.Namespace) -> int:
         folder=common.output_folder(options),
         draw=not options.no_plots,
         fresh=options.fresh,
+        spare=spare,
     )
     terminal.list_files(results.written, "Results")
     if options.show and results.sheets:

@@ -2,7 +2,6 @@
 
 import json
 from contextlib import suppress
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -37,7 +36,7 @@ class Journal:
         return outcomes
 
     def add(self, key: str, outcome: Outcome) -> None:
-        line = json.dumps([self._fingerprint, key, asdict(outcome)])
+        line = json.dumps([self._fingerprint, key, outcome], default=vars)
         try:
             self._path.parent.mkdir(parents=True, exist_ok=True)
             with self._path.open("a", encoding="ascii") as file:

@@ -42,10 +42,10 @@ class Pool(Protocol):
 
 
 class LocalPool:
-    """Processes on this computer, of which `first` is running already."""
+    """Processes on this computer, of which those in `early` are running already."""
 
-    def __init__(self, size: int, first: Worker) -> None:
-        self._workers = [first, *(Worker() for _ in range(size - 1))]
+    def __init__(self, size: int, early: list[Worker]) -> None:
+        self._workers = [*early[:size], *(Worker() for _ in range(size - len(early)))]
         self._idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
         for worker in self._workers:
             self._idle.put(worker)
@@ -104,8 +104,10 @@ def work_off(
 
 def default_size(case_bytes: int) -> int:
     """A worker for each core, as far as half of the memory holds their probes."""
+    return max(min(usable_cores(), room_for_probes() // max(case_bytes, 1)), 1)
+
+
+def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
-        cores = len(os.sched_getaffinity(0))
-    else:
-        cores = os.cpu_count() or 1
-    return max(min(cores, room_for_probes() // max(case_bytes, 1)), 1)
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

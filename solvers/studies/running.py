@@ -23,7 +23,7 @@ from solvers.studies.campaign import Campaign
 from solvers.studies.drawing import Drawing, Sheet
 from solvers.studies.journal import Journal
 from solvers.studies.planning import Plan, make_plan
-from solvers.studies.pools import LocalPool, Pool, default_size
+from solvers.studies.pools import LocalPool, Pool, default_size, usable_cores
 from solvers.studies.saving import save_pictures, save_table
 from solvers.studies.table import Table
 from solvers.studies.worker import Worker
@@ -33,6 +33,9 @@ if TYPE_CHECKING:
 
 Progress = Callable[[float, float], None]
 """Told how many jobs are done and how many there are, a few times a second."""
+
+_EARLY_WORKERS = 2
+"""They start up while the data is read. Only the plan tells whether more are of use."""
 
 
 class Observer:
@@ -106,11 +109,15 @@ def conduct(
     folder: Path | None,
     draw: bool,
     fresh: bool,
+    spare: Worker | None = None,
 ) -> Results:
-    """Measure all cases, save the table, then draw. What has finished outlasts any interruption."""
+    """Measure all cases, save the table, then draw. What has finished outlasts any interruption.
+
+    `spare` is a worker that was started ahead.
+    """
     if folder is not None:
         check_writable(folder)
-    with _prepared(planner, observer, jobs, scheduler) as (plan, pool):
+    with _prepared(planner, observer, jobs, scheduler, spare) as (plan, pool):
         started = time.perf_counter()
         journal = None if folder is None else Journal(folder, plan.fingerprint)
         campaign = _resume(plan, journal, fresh, observer)
@@ -140,7 +147,11 @@ def conduct(
 
 @contextmanager
 def _prepared(
-    planner: Callable[[], Plan], observer: Observer, jobs: int | None, scheduler: str | None
+    planner: Callable[[], Plan],
+    observer: Observer,
+    jobs: int | None,
+    scheduler: str | None,
+    spare: Worker | None,
 ) -> Iterator[tuple[Plan, Pool]]:
     if jobs is not None and (jobs < 1 or scheduler is not None):
         raise InputError(
@@ -150,10 +161,12 @@ def _prepared(
     with ExitStack() as stack:
         pool: Pool
         if scheduler is None:
-            first = stack.enter_context(closing(Worker()))  # it starts up while the data is read
+            early = [spare] if spare else []
+            while len(early) < min(jobs or usable_cores(), _EARLY_WORKERS):
+                early.append(stack.enter_context(closing(Worker())))
             plan = planner()
             size = min(jobs or default_size(plan.survey.case_bytes), len(plan.study.cases))
-            pool, place = LocalPool(size, first), f"in {_counted(size, 'process', 'processes')}"
+            pool, place = LocalPool(size, early), f"in {_counted(size, 'process', 'processes')}"
         else:
             from solvers.studies.cluster import ClusterPool
 

@@ -1,12 +1,11 @@
 """A process that does one job after another, so that a crash ends only that job.
 
 It is started as a program of its own. Unlike `multiprocessing`, that does not run the caller's
-script again, and works from a notebook.
+script again, and works from a notebook. This end imports nothing slow, so it can start early.
 """
 
 import os
 import pickle
-import queue
 import signal
 import subprocess
 import sys
@@ -15,11 +14,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any
-
-from blocks.errors import InputError
-from blocks.setup import Files
-from solvers.running import RunError
+from typing import Any
 
 _ENVIRONMENT = {
     # The cores are shared out by case.
@@ -79,7 +74,7 @@ class Worker:
         paths = [Path(__file__).parents[2], *(Path(path).absolute() for path in sys.path)]
         self._held = set()
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+            [sys.executable, "-P", "-c", "from solvers.studies.serving import serve; serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**_ENVIRONMENT, **os.environ, "PYTHONPATH": os.pathsep.join(map(str, paths))},
@@ -92,47 +87,6 @@ class Worker:
         for pipe in filter(None, (self._process.stdin, self._process.stdout)):
             with suppress(OSError):
                 pipe.close()
-
-
-def serve() -> None:
-    """The worker's end: take jobs from standard input until it closes."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)  # a `print` in a user's block must not get among the replies
-    sys.stdout = sys.stderr
-    inbox: queue.SimpleQueue[tuple[bytes, dict[str, bytes | None]]] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
-    held: dict[str, Any] = {}
-    while True:
-        job, news = inbox.get()
-        held = {name: pickle.loads(data) if data else held[name] for name, data in news.items()}
-        del news
-        files = Files()
-        files.contents.update(held.values())
-        replies.write(_attempt(job, files))
-        replies.flush()
-
-
-def _listen(requests: IO[bytes], inbox: queue.SimpleQueue[Any]) -> None:
-    """In a thread, so that a caller's death ends even a long job at once."""
-    try:
-        while True:
-            inbox.put(pickle.load(requests))
-    finally:
-        os._exit(0)
-
-
-def _attempt(job: bytes, files: Files) -> bytes:
-    try:
-        return pickle.dumps(pickle.loads(job)(files))
-    except (InputError, RunError) as error:
-        message = str(error)
-    except MemoryError:
-        message = "out of memory\n  Record fewer rows, or use fewer --jobs."
-    except Exception as error:  # a user's block or metric may raise anything
-        message = f"{type(error).__name__}: {error}"
-    return pickle.dumps(Failure(message))
 
 
 def _obituary(status: int) -> str:

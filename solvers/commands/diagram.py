@@ -1,0 +1,51 @@
+"""Running one diagram."""
+
+import argparse
+import time
+
+from blocks.setup import Files
+from solvers.commands import options as common
+from solvers.output import terminal
+from solvers.output.folders import check_writable
+from solvers.output.saving import save_run
+from solvers.running import Interrupted, RunError, run
+
+
+def execute(options: argparse.Namespace, files: Files) -> int:
+    started = time.perf_counter()
+    diagram, folder = (
+        common.load_diagram(options, files, options.probe),
+        common.output_folder(options),
+    )
+    load_seconds = time.perf_counter() - started
+    check_writable(folder)
+    terminal.warn(diagram.warnings)
+    try:
+        with terminal.progress_bar(diagram.name) as progress:
+            result = run(diagram, progress=progress, load_seconds=load_seconds)
+    except (RunError, Interrupted) as stop:
+        if stop.result and stop.result.steps:
+            written = save_run(
+                stop.result, folder, plots=isinstance(stop, RunError) and not options.no_plots
+            )
+            terminal.list_files(written, "Partial results")
+        raise
+    terminal.warn(result.warnings[len(diagram.warnings) :])
+    terminal.show_result(result)
+    written = save_run(result, folder, plots=not options.no_plots, exports=options.export)
+    terminal.list_files(written, "Results")
+    if options.half_step:
+        from solvers.half_step import compare_with_half_step
+
+        with terminal.progress_bar("At half the step") as progress:
+            changes = compare_with_half_step(
+                result, common.parameters(options), options.probe, files, progress
+            )
+        terminal.print_table(
+            ["At half the step", "Moves by", "Relative"], [change.row() for change in changes]
+        )
+    if options.show:
+        from solvers.output.figures import show_window
+
+        show_window(result.plot)
+    return 0
