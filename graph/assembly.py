@@ -48,12 +48,15 @@ class Assembly:
         self.parts: dict[str, Part] = {}
         self.data: list[Series] = []
         self.warnings: list[str] = []
+        self.read: list[Given] = []
+        """The values that have a say in the blocks and wires."""
         self._types = block_types()
         self._attempts = 0
 
     def fill(self, level: Part, sections: dict[str, Node], scope: Scope, trail: list[Path]) -> None:
         """Add a file's blocks and wires to `level`. `trail` lists the files that include it."""
         blocks = sections["blocks"].mapping("'blocks'", _EXAMPLE)
+        self.read += [Given(sections[key], scope) for key in ("inputs", "outputs", "connections")]
         shorthands = list(self._declare_ports(level, sections, scope, set(blocks)))
         for name, node in blocks.items():
             self._count(node.location)
@@ -125,8 +128,10 @@ class Assembly:
                     raise given.node.unknown_key(key, ["type"])
             raise InputError("the block has no 'type'", f"Write it as in '{_EXAMPLE}'.", location)
         kind = keys.pop("type")
+        self.read.append(kind)
         if _is_file(kind):
             return self._subsystem(path, location, kind, keys, trail)
+        self.read += keys.values()
         return self._block(path, location, named_type(kind, self._types, "block"), keys)
 
     def _variant(
@@ -137,6 +142,7 @@ class Assembly:
             raise InputError("'select' and 'variants' go together", "Give both.", location)
         self._count(location)
         select, section = keys.pop("select"), keys.pop("variants")
+        self.read.append(select)
         variants = keys_of(section.node, section.scope, "'variants'", _EXAMPLE)
         if select.text() not in variants:
             raise select.resolved().node.error(

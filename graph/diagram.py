@@ -128,6 +128,8 @@ class Diagram:
     """The probes of each panel against time."""
     xy_plots: list[tuple[str, list[str]]] = field(default_factory=list)
     """Each panel's probe along x, and those shown against it."""
+    unused: list[str] = field(default_factory=list)
+    """The parameters that were set from outside, and that nothing reads."""
 
     @property
     def start(self) -> datetime | None:

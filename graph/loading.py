@@ -19,6 +19,7 @@ from graph.ports import find_sources, find_units, mixed_units
 from graph.problems import Problems
 from graph.recording import RecordingReader
 from graph.settings import SimulationSettings
+from graph.usage import no_effect, unused
 from graph.values import Given
 
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Node
@@ -38,11 +39,13 @@ def load(
     *,
     probes: Sequence[str] = (),
     files: Files | None = None,
+    warn_unused: bool = True,
 ) -> Diagram:
     """Read and check a diagram. Raises `InputError` with everything that is wrong in it.
 
     `parameters` replace the file's own; a dotted name such as `simulation.stop` or
     `boost.inductance` sets a single key. `probes` are further signals to record.
+    `warn_unused` adds a warning for each of `parameters` that nothing reads.
     """
     files, problems = files or Files(), Problems()
     document = open_source(source, files)
@@ -51,6 +54,8 @@ def load(
     for error in problems.errors.values():
         error.location = error.location or document.location
     problems.raise_any()
+    if warn_unused:
+        diagram.warnings += map(no_effect, diagram.unused)
     return diagram
 
 
@@ -108,6 +113,9 @@ def _read(
     reader.read_plots(sections["plots"], extra)
     if not problems.count:
         overrides.check_owners(problems)
+        outer = [Given(v, scope) for k, v in sections.items() if k not in ("blocks", "parameters")]
+        read = [*assembly.read, *outer, *overrides.dotted().values()]
+        diagram.unused = unused((name for name in parameters if "." not in name), scope, read)
     diagram.warnings += _warnings(diagram)
     return diagram
 

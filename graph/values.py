@@ -21,7 +21,7 @@ LONGEST_CHAIN = 60
 MOST_LISTED = 100_000
 """Values in one parameter, with those that it refers to."""
 
-_REFERENCE = re.compile(r"\$(\w+)|\$\{(\w+)\}")
+REFERENCE = re.compile(r"\$(\w+)|\$\{(\w+)\}")
 _FRACTION = re.compile(rf"(-?{arithmetic.NUMBER})/({arithmetic.NUMBER}) *({arithmetic.UNIT})")
 
 
@@ -172,7 +172,7 @@ class Given:
 
     def _reference(self) -> str | None:
         value = self.node.value
-        match = isinstance(value, str) and value.startswith("$") and _REFERENCE.fullmatch(value)
+        match = isinstance(value, str) and value.startswith("$") and REFERENCE.fullmatch(value)
         return (match[1] or match[2]) if match else None
 
     def _fraction(self, fraction: re.Match[str], unit: str) -> Quantity:

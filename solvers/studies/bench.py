@@ -19,7 +19,7 @@ class Bench:
 
     def load(self, parameters: Mapping[str, Node], files: Files) -> Diagram:
         self.user_types.install()
-        return load(self.diagram, parameters, files=files)
+        return load(self.diagram, parameters, files=files, warn_unused=False)
 
 
 def narrowed(diagram: Diagram, metrics: Collection[str], probes: Collection[str] = ()) -> Diagram:

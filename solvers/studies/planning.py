@@ -66,6 +66,7 @@ def make_plan(
         check_mentions(study, survey.example, survey.metrics, problems)
     problems.raise_any()
     assert survey.example
+    study.warnings.extend(survey.idle_settings())
     bench = Bench(study.diagram, user_types.pack(scripts, survey.types))
     facts = [
         VERSION,

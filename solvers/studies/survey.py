@@ -14,6 +14,7 @@ from blocks.setup import Files
 from graph import Diagram, load
 from graph.document import Node
 from graph.problems import Problems
+from graph.usage import mentioned, no_effect
 from solvers.studies.bench import narrowed
 from solvers.studies.study import OPTIMUM, Case, Setting, Study
 
@@ -62,6 +63,8 @@ class Survey:
         self.types: dict[type[Component], None] = {}
         self.case_bytes = 0
         """The memory that the largest case needs for its probes."""
+        self._effects: dict[str, dict[str, bool]] = defaultdict(dict)
+        """By parameter and case name: whether setting it had an effect in any row."""
         self._needs: dict[int, frozenset[Hashable]] = {}
         self._packed: dict[Hashable, tuple[str, bytes]] = {}
         self._variations: dict[int, list[dict[str, Setting]]] = defaultdict(list)
@@ -82,7 +85,10 @@ class Survey:
         self.files.asked.clear()
         try:
             for parameters in _extremes(case):
-                self._load(parameters)
+                unused = self._load(parameters).unused
+                for name in parameters:
+                    effects = self._effects[name]
+                    effects[case.name] = effects.get(case.name) or name not in unused
         except InputError as error:
             self.refused[number] = error.with_traceback(None)
         for variation in self._variations.get(number, []):
@@ -103,6 +109,22 @@ class Survey:
             for each in error.errors if isinstance(error, InputErrors) else [error]:
                 problems.add(each)
 
+    def idle_settings(self) -> Iterator[str]:
+        """Warnings. What all cases share need only matter to one of them."""
+        study = self._study
+        shared, read_by_study = (
+            {*study.parameters, *study.common_sweep},
+            {*mentioned(study.document)},
+        )
+        for name, effects in self._effects.items():
+            idle = [case for case, has_effect in effects.items() if not has_effect]
+            if name in read_by_study:
+                continue
+            if name not in shared:
+                yield from (f"case '{case}': {no_effect(name)}" for case in idle)
+            elif len(idle) == len(effects):
+                yield no_effect(name)
+
     def _inspect_group(self, numbers: list[int], every_case: bool) -> None:
         first, last = numbers[0], numbers[-1]
         for number in dict.fromkeys((first, last)):
@@ -116,9 +138,9 @@ class Survey:
             else:
                 self.inspect(number)
 
-    def _load(self, parameters: dict[str, Node]) -> None:
+    def _load(self, parameters: dict[str, Node]) -> Diagram:
         study = self._study
-        diagram = load(study.diagram, parameters, files=self.files)
+        diagram = load(study.diagram, parameters, files=self.files, warn_unused=False)
         if self.example is None:
             self.example, swept = diagram, study.swept
             self.parameters = {k: v for k, v in diagram.parameters.items() if k not in swept}
@@ -131,6 +153,7 @@ class Survey:
         self.types |= {type(component): None for component in components if component}
         rows = sum(probe.timing.rows for probe in narrowed(diagram, self.metrics).probes.values())
         self.case_bytes = max(self.case_bytes, 8 * rows)
+        return diagram
 
 
 def _alike(cases: list[Case]) -> list[list[int]]:

@@ -203,3 +203,33 @@ plots:
             refused += 1
             assert error.location and error.cause
     assert refused > 20
+
+
+@pytest.mark.parametrize(
+    ("study", "idle"),
+    [
+        ({"sweep": {"method": ["ma", "lpf"], "window": ["1 min"]}}, []),
+        ({"sweep": {"method": ["ramp", "lpf"], "window": ["1 min"]}}, ["'window'"]),
+        (
+            {
+                "parameters": {"window": 60},
+                "cases": {"a": {"parameters": {"method": "ma"}}, "b": {}},
+            },
+            [],
+        ),
+        ({"cases": {"a": {"parameters": {"window": 60}}, "b": {}}}, ["case 'a': 'window'"]),
+        (
+            {
+                "cases": {
+                    "a": {
+                        "tune": {"parameter": "alpha", "from": 0.1, "to": 0.2, "metric": "ramp.p99"}
+                    }
+                }
+            },
+            ["case 'a': 'alpha'"],
+        ),
+    ],
+)
+def test_a_setting_must_matter_to_one_of_the_cases_that_have_it(study, idle):
+    plan = make_plan({"diagram": str(ROOT / "diagrams" / "smoothing.yaml"), **study}, {})
+    assert [w.partition(" has no effect")[0] for w in plan.study.warnings] == idle
