@@ -34,6 +34,9 @@ class Value(Protocol):
     def number(self, unit: str = ANY) -> float:
         """In SI, checked against the dimension of `unit`."""
 
+    def difference(self, unit: str = ANY) -> float:
+        """Like `number` for the distance between two values: 5 degC is 5 K."""
+
     def si_unit(self) -> str | None:
         """The SI unit of the number, or None if it was written without one."""
 
@@ -132,7 +135,9 @@ class _Bounded(Declaration[T]):
         return self._number(value)
 
     def _number(self, value: Value) -> float:
-        number = value.number(self.unit)
+        return self._within_bounds(value.number(self.unit), value)
+
+    def _within_bounds(self, number: float, value: Value) -> float:
         if all(test(number, limit) for _, test, limit in self._bounds):
             return number
         bare = value.si_unit() is None and self.unit not in (ANY, "")
@@ -162,6 +167,13 @@ class Parameter(_Bounded[float]):
 
     def read(self, value: Value) -> float:
         return self._number(value)
+
+
+class Difference(Parameter):
+    """A distance between two values, such as an amplitude: `5 degC` is 5 K, not 278.15 K."""
+
+    def read(self, value: Value) -> float:
+        return self._within_bounds(value.difference(self.unit), value)
 
 
 class Numbers(_Bounded[tuple[float, ...]]):

@@ -7,6 +7,9 @@ from blocks.errors import InputError
 from blocks.parameters import ANY
 from blocks.units import NO_DIMENSION, Unit, parse_unit, si_name
 
+_WATER_FREEZES = parse_unit("degC").offset
+"""In K. No scale has a higher zero point."""
+
 
 @dataclass(frozen=True)
 class Quantity:
@@ -17,11 +20,14 @@ class Quantity:
     bare: bool = True
     has_pi: bool = False
     """`2 * pi * 50 Hz` is in rad/s already, and must not be converted a second time."""
+    offset: float = 0.0
+    """What `value` owes to the zero points of temperature scales: 273.15 K in `25 degC`."""
 
     @classmethod
     def of(cls, number: float, unit_name: str) -> "Quantity":
         unit = parse_unit(unit_name)
-        return cls(unit.to_si(number), replace(unit, scale=1, offset=0), bare=False)
+        in_si = replace(unit, scale=1, offset=0)
+        return cls(unit.to_si(number), in_si, bare=False, offset=unit.offset)
 
     @property
     def si_unit(self) -> str | None:
@@ -46,6 +52,10 @@ class Quantity:
                 f"this is {self._described()}, but {_needed(unit_name)} is needed",
                 "Check the unit." if unit_name else "Leave the unit out, or use %.",
             )
+        if self.offset > _WATER_FREEZES:
+            raise InputError(
+                "two temperatures are added", "Write the difference in K, as in 25 degC + 10 K."
+            )
         if self.bare or self.has_pi or unit_name == ANY:
             return self.value
         return self.value * self.unit.turns_factor(parse_unit(unit_name))
@@ -62,13 +72,15 @@ class Quantity:
         return replace(other if self.bare else self, value=value)
 
     def __add__(self, other: "Quantity") -> "Quantity":
-        return self.alike(other, self.value + other.value)
+        return replace(
+            self.alike(other, self.value + other.value), offset=self.offset + other.offset
+        )
 
     def __sub__(self, other: "Quantity") -> "Quantity":
-        return self.alike(other, self.value - other.value)
+        return self + -other
 
     def __neg__(self) -> "Quantity":
-        return replace(self, value=-self.value)
+        return replace(self, value=-self.value, offset=-self.offset)
 
     def __mul__(self, other: "Quantity") -> "Quantity":
         return self._combined(other, self.value * other.value, self.unit * other.unit)
@@ -78,7 +90,7 @@ class Quantity:
 
     def __pow__(self, other: "Quantity") -> "Quantity":
         power = other.in_si("")
-        return replace(self, value=math.pow(self.value, power), unit=self.unit**power)
+        return replace(self, value=math.pow(self.value, power), unit=self.unit**power, offset=0.0)
 
     def _combined(self, other: "Quantity", value: float, unit: Unit) -> "Quantity":
         return Quantity(value, unit, self.bare and other.bare, self.has_pi or other.has_pi)

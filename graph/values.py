@@ -129,6 +129,9 @@ class Given:
         with self.resolved().blamed():
             return self.quantity(unit).in_si(unit)
 
+    def difference(self, unit: str = ANY) -> float:
+        return self.number(unit) - max(self.quantity(unit).offset, 0.0)
+
     def si_unit(self) -> str | None:
         quantity = self.quantity_if_any()
         return quantity.si_unit if quantity else None

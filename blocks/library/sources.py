@@ -15,6 +15,7 @@ from blocks import (
     Setup,
     optional,
 )
+from blocks.parameters import Difference
 from blocks.setup import in_steps
 from models.maths import both, floor, maximum, sin, where
 
@@ -57,7 +58,7 @@ class Ramp(Block):
 class Sine(Block):
     """y = offset + amplitude sin(2 pi frequency t + phase)."""
 
-    amplitude = Parameter(ANY, "The peak")
+    amplitude = Difference(ANY, "The peak")
     frequency = Parameter("Hz", "Cycles per second")
     phase = Parameter("rad", "The angle at time 0", default=0.0)
     offset = Parameter(ANY, "The mean", default=0.0)
@@ -105,7 +106,7 @@ class Clock(Block):
 class Noise(Sampled):
     """One seeded random number per period, the same under every integration method."""
 
-    deviation = Parameter(ANY, "The standard deviation", default=1.0, at_least=0)
+    deviation = Difference(ANY, "The standard deviation", default=1.0, at_least=0)
     mean = Parameter(ANY, "The mean", default=0.0)
     distribution = Choice(("normal", "uniform"), "The shape", default="normal")
     seed = optional(Integer("Equal seeds give equal numbers; from the block's name if left out"))

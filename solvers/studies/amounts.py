@@ -27,8 +27,7 @@ def in_unit(given: Given, unit: str) -> float:
 
 def difference_in_unit(given: Given, unit: str) -> float:
     """Like `in_unit` for the distance between two values, where degC has no offset."""
-    written = parse_unit(written_unit(given))
-    return rounded((given.number(unit) - written.offset) / parse_unit(unit).scale, 12)
+    return rounded(given.difference(unit) / parse_unit(unit).scale, 12)
 
 
 def rounded(number: float, digits: int) -> float:

@@ -7,6 +7,7 @@ from blocks import InputError
 from blocks.units import _COMMON, parse_unit
 from graph.document import from_option
 from graph.values import Given, Scope
+from tests.support import run
 
 PARAMETERS = {"tau": "370 s", "n": "8", "f": "50 Hz", "limit": "10 %/min", "rated": "0.9 kW"}
 
@@ -41,6 +42,8 @@ def number(text, unit="any", **overrides):
         ("-5 °C", "K", 268.15),
         ("77 degF", "K", 298.15),
         ("30 degC - 5 degC", "K", 25),
+        ("30 degC + (12 degC - 5 degC)", "K", 310.15),
+        ("(30 degC + 10 degC) / 2", "K", 293.15),
         ("-0.5 %/degC", "1/K", -0.005),
         ("48 deg", "rad", math.radians(48)),
         ("50 Hz", "rad/s", 100 * math.pi),
@@ -71,6 +74,19 @@ def test_value(text, unit, expected):
     assert number(text, unit) == pytest.approx(expected, rel=1e-12)
 
 
+@pytest.mark.parametrize(
+    "swing", ["5 degC", "5 K", "9 degF", "25 degC - 20 degC", "298.15 K - 20 degC"]
+)
+def test_a_swing_of_temperature_has_no_zero_point(swing):
+    def recorded(block):
+        return run({"t": block}, probes={"y": {"signal": "t", "unit": "degC"}}, step=0.25)["y"]
+
+    wave = recorded(f"type: Sine, amplitude: {swing}, offset: 20 degC, frequency: 1")
+    assert wave == pytest.approx([20, 25, 20, 15, 20])
+    noise = "type: Noise, mean: 20 degC, seed: 1, deviation: "
+    assert recorded(noise + swing) == pytest.approx(recorded(noise + "5 K"))
+
+
 def test_a_decimal_prefix_gives_the_very_number_that_it_names():
     assert (number("100 us"), number("470 uF"), number("7 %")) == (1e-4, 470e-6, 0.07)
 
@@ -86,6 +102,8 @@ def test_a_bare_number_set_over_a_quantity_is_that_quantity_in_si():
         ("5 V", "s", "a value in V, but one in s is needed"),
         ("5 s", "", "a pure number is needed"),
         ("1 s + 1 V", "any", "cannot be added"),
+        ("25 degC + 10 degC", "K", "two temperatures are added"),
+        ("77 degF + 5 K + 10 degF", "any", "two temperatures are added"),
         ("1 Hz + 1 rad/s", "any", "Hz and rad/s are mixed"),
         ("sin(1 s)", "any", "pure number"),
         ("5 kw", "W", "'kw' is not a unit"),
