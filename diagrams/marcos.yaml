@@ -14,7 +14,7 @@ parameters:
   limit: 2 %/min
   step_window: 10 min        # the grid code's: 20 % in 10 min
   gain: 6 / (1 h)
-  window: 90 % / $limit      # ma, eq. 10
+  window: 90 % * ramp_time($limit, $rated)  # ma, eq. 10
   offset_losses: true
   round_trip: 95 %
   # Illustrative: the study prints its converter's curve only as a figure

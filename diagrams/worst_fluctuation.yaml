@@ -8,7 +8,7 @@ parameters:
   rated: 1.1 MW
   plant_time_constant: 6.14 s
   limit: 2 %/min
-  window: 90 % / $limit      # ma
+  window: 90 % * ramp_time($limit, $rated)  # ma
   step_window: 10 min
   gain: 0 / (1 h)            # the formulas leave the charge control out
   step: 0.1 s

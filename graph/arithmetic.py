@@ -211,8 +211,11 @@ class _Expression:
     def _function(self, name: Quantity | str, arguments: list[Any]) -> Any:
         if not isinstance(name, str):
             raise self._unreadable()
+        if name == "ramp_time":
+            return _ramp_time(arguments)
         if name not in FUNCTIONS:
-            raise InputError(f"'{name}' is not a function", suggestion(name, FUNCTIONS, most=30))
+            remedy = suggestion(name, [*FUNCTIONS, "ramp_time"], most=30)
+            raise InputError(f"'{name}' is not a function", remedy)
         function, count = FUNCTIONS[name]
         if name in ("min", "max") and len(arguments) > count:
             return functools.reduce(lambda a, b: _call(name, function, [a, b]), arguments)
@@ -228,6 +231,20 @@ class _Expression:
         else:
             remedy = "Write a number, a quantity such as 100 us, or arithmetic such as 2 * $name."
         return InputError(f"cannot read '{self.text}' as a value", remedy)
+
+
+def _ramp_time(arguments: list[Any]) -> Quantity:
+    """How long a ramp over the rated power takes, whichever kind of limit is given."""
+    match arguments:
+        case [Quantity() as limit, Quantity() as rated] if rated.fits("W"):
+            if limit.fits("1/s"):
+                return Quantity.of(1 / limit.value, "s")
+            if limit.fits("W/s"):
+                return Quantity.of(rated.value / limit.value, "s")
+    raise InputError(
+        "ramp_time takes a ramp limit and a rated power",
+        "Give the limit as in 10 %/min or 2 MW/min, and the power as in 900 W.",
+    )
 
 
 def _arithmetic(function: Callable[..., Any], operands: list[Any]) -> Any:

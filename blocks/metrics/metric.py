@@ -44,6 +44,8 @@ class Figure:
     unit: str = ""
     headline: bool = False
     """Whether short tables show it."""
+    rated: float | None = None
+    """For a share of a rated power, that power in W. A study can then bound it in W too."""
 
 
 @dataclass(frozen=True)

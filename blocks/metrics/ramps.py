@@ -45,13 +45,17 @@ class RampRate(Metric):
         ramps = self._ramps(recording)
         found = ramps.statistics(self._limit("up"), self._limit("down"))
         scale, unit = self._display()
+
+        def rate(value: float, headline: bool = False) -> Figure:
+            return Figure(value * scale, unit, headline, self.rated)
+
         figures = {
-            "largest": Figure(found.largest * scale, unit, headline=True),
-            "largest_up": Figure(found.largest_up * scale, unit),
-            "largest_down": Figure(found.largest_down * scale, unit),
+            "largest": rate(found.largest, headline=True),
+            "largest_up": rate(found.largest_up),
+            "largest_down": rate(found.largest_down),
             "largest_at": Figure(recording.start + found.largest_at, "s"),
-            "mean": Figure(found.mean * scale, unit),
-            "p99": Figure(found.p99 * scale, unit),
+            "mean": rate(found.mean),
+            "p99": rate(found.p99),
         }
         limited = math.isfinite(min(self._limit("up"), self._limit("down")))
         if limited:

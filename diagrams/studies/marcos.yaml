@@ -16,7 +16,8 @@ metrics:
   - cycles
   - pv_energy
   # As in the paper's figure 24, one store for all: what its eq. 4 gives ramp control
-  - same_store: {type: Cycles, probe: energy, capacity: 90 % * $rated * 90 % / $limit}
+  - same_store: {type: Cycles, probe: energy,
+                 capacity: "90 % * $rated * 90 % * ramp_time($limit, $rated)"}
 optimum: {probe: p_pv, rated: $rated, limit: $limit}
 ratios: {losses: store.losses / pv_energy.total}
 rank: store.hours

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from blocks.errors import InputError, suggestion
-from blocks.metrics.metric import Recording
+from blocks.metrics.metric import Figure, Recording
 from blocks.units import si_unit
 from graph import Diagram
 from graph.problems import Problems
@@ -17,7 +17,8 @@ def check_mentions(
     study: Study, diagram: Diagram, measured: Sequence[str], problems: Problems
 ) -> None:
     """`measured` names the metrics that the study keeps."""
-    units, unknown = _rehearse(diagram)
+    examples, unknown = _rehearse(diagram)
+    units = {name: figure.unit for name, figure in examples.items()}
     if study.compared:
         measured, units = [*measured, OPTIMUM], units | {MULTIPLE: ""}
     for name, pair in study.ratios.items():
@@ -44,8 +45,8 @@ def check_mentions(
                     _find(name, [*figures, *others], "figure")
     for tuning in tunings:
         with problems.caught():
-            if tuning.limit and tuning.figure in units:
-                tuning.limit.in_unit(units[tuning.figure])
+            if tuning.limit and tuning.figure in examples:
+                tuning.limit.beside(examples[tuning.figure])
     if units.get(study.compared or "", "Wh") != "Wh":
         location = study.document.mapping("a study")[OPTIMUM].location
         remedy = "Give 'compare' a capacity, such as store.capacity."
@@ -57,8 +58,8 @@ def _find(name: str, valid: list[str], what: str) -> None:
         raise InputError(f"there is no {what} '{name}'", suggestion(name, valid))
 
 
-def _rehearse(diagram: Diagram) -> tuple[dict[str, str], set[str]]:
-    """Each figure's unit, learnt from a few idle rows; and the metrics that cannot tell so."""
+def _rehearse(diagram: Diagram) -> tuple[dict[str, Figure], set[str]]:
+    """An example of each figure, from a few idle rows; and the metrics that cannot give one."""
     recordings = {
         name: Recording(
             np.zeros(8),
@@ -67,7 +68,7 @@ def _rehearse(diagram: Diagram) -> tuple[dict[str, str], set[str]]:
         )
         for name, probe in diagram.probes.items()
     }
-    units: dict[str, str] = {}
+    examples: dict[str, Figure] = {}
     unknown = set(diagram.metrics)
     for name, metric in diagram.metrics.items():
         if is_built_in(type(metric)):  # a user's code runs only in workers
@@ -76,6 +77,6 @@ def _rehearse(diagram: Diagram) -> tuple[dict[str, str], set[str]]:
                     figures = metric.measure(recordings).figures
             except (ValueError, ArithmeticError):
                 continue
-            units |= {f"{name}.{key}": figure.unit for key, figure in figures.items()}
+            examples |= {f"{name}.{key}": figure for key, figure in figures.items()}
             unknown.remove(name)
-    return units, unknown
+    return examples, unknown

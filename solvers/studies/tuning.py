@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from blocks.errors import InputError, suggestion
-from blocks.metrics.metric import Measurement
+from blocks.metrics.metric import Figure, Measurement
 from blocks.units import parse_unit
 from graph.components import build, keys_of
 from graph.document import Node
@@ -31,30 +31,33 @@ class Limit:
     is_upper: bool
     place: Node
 
-    def in_unit(self, unit: str) -> float:
-        """The bound as a number of the figure's `unit`."""
+    def beside(self, figure: Figure) -> float:
+        """The bound as a number of the figure's unit."""
+        quantity, unit = self.quantity, figure.unit
         try:
             parsed = parse_unit(unit)
         except InputError:  # such as EUR/kW
             parsed, unit = parse_unit(""), ""
-        value = self.quantity.value
-        if not self.quantity.fits(unit) or (self.quantity.bare and parsed.from_si(value) != value):
+        if figure.rated and not quantity.fits(unit):
+            quantity /= Quantity.of(figure.rated, "W")
+        value = quantity.value
+        if not quantity.fits(unit) or (quantity.bare and parsed.from_si(value) != value):
             raise self.place.error(
                 f"the figure is {f'in {unit}' if unit else 'a pure number'}, and this limit is not",
                 f"Write it as in '{amounts.spelt(10, unit)}', or leave it out to go by the "
                 "metric's own verdict.",
             )
-        return float(parsed.from_si(self.quantity.in_si(unit)))
+        return float(parsed.from_si(quantity.in_si(unit)))
 
-    def excess(self, figure: float, unit: str) -> float:
+    def excess(self, figure: Figure) -> float:
         """By how much a figure breaks the bound: as a logarithm, which is near a straight line."""
-        bound = self.in_unit(unit)
-        if math.isclose(figure, bound, rel_tol=_ROUNDING):
+        bound, value = self.beside(figure), figure.value
+        if math.isclose(value, bound, rel_tol=_ROUNDING):
             return 0.0
         if bound > 0:
-            over = math.log(figure) - math.log(bound) if figure > 0 else -math.inf
+            over = math.log(value) - math.log(bound) if value > 0 else -math.inf
         else:
-            over = figure - bound
+            over = value - bound
         return over if self.is_upper else -over
 
 
@@ -125,10 +128,10 @@ def tune(tuning: Tuning, measure: Callable[[Mapping[str, Node]], Measurement]) -
     """Search the range. A value at which the run fails does not meet the limit."""
     figures: dict[float, float] = {}
     failures: list[RunError] = []
-    unit, key = "", tuning.figure.rpartition(".")[2]
+    latest, key = Figure(math.nan), tuning.figure.rpartition(".")[2]
 
     def excess(value: float) -> float:
-        nonlocal unit
+        nonlocal latest
         try:
             measurement = measure(tuning.setting(value))
         except RunError as error:
@@ -144,9 +147,9 @@ def tune(tuning: Tuning, measure: Callable[[Mapping[str, Node]], Measurement]) -
                 RunError(" ".join([f"{tuning.figure} has no value.", *measurement.warnings]))
             )
             return math.inf
-        figures[value], unit = float(figure.value), figure.unit
+        figures[value], latest = float(figure.value), figure
         if tuning.limit:
-            return tuning.limit.excess(figure.value, figure.unit)
+            return tuning.limit.excess(figure)
         if measurement.verdict is None:
             raise tuning.place.error(
                 f"the metric '{tuning.metric}' has no limit of its own",
@@ -161,8 +164,8 @@ def tune(tuning: Tuning, measure: Callable[[Mapping[str, Node]], Measurement]) -
     if edge.kind != "found" and (tuning.limit is None or value not in figures):
         # A verdict tells no distance, but the limits that metrics state are upper ones.
         value = (min if edge.kind == "none" else max)(figures, key=figures.__getitem__)
-    limit = tuning.limit.in_unit(unit) if tuning.limit else None
-    note = _note(tuning, edge.kind, value, f"{figures[value]:.4g} {unit}".strip())
+    limit = tuning.limit.beside(latest) if tuning.limit else None
+    note = _note(tuning, edge.kind, value, f"{figures[value]:.4g} {latest.unit}".strip())
     return Tuned(edge.kind, value, sorted(figures.items()), limit, note)
 
 

@@ -14,7 +14,7 @@ from tests.support import DIAGRAMS, diagram
         ({"method": "lpf", "window": None}, []),
         # through a default, and through three subsystems
         ({"method": "predictive", "natural_frequency": "0.01 rad/s", "seed": 2}, []),
-        ({"method": "predictive", "forecast": "perfect", "seed": 2}, ["seed"]),
+        ({"method": "predictive", "forecast_column": "guess"}, ["forecast_column"]),
         # by a metric, and inside a parameter that holds a block
         ({"limit": "5 %/min", "rated": "1 kW", "column": "power", "pv.lead": "1 s"}, []),
     ],

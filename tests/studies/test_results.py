@@ -170,6 +170,17 @@ def test_a_shipped_study_runs_on_a_users_file(bench, name):
     assert (table["optimum.multiple"] > 0).all() and table["rank"].notna().all()
 
 
+@pytest.mark.parametrize(("name", "rated"), [("aalborg", "900 W"), ("marcos", "900 kW")])
+def test_a_limit_in_watts_gives_the_table_of_that_in_percent(name, rated):
+    study, hour = DIAGRAMS / "studies" / f"{name}.yaml", DIAGRAMS / "data" / "cloudy_hour.csv"
+    in_percent, in_watts = (
+        solvers.run_study(study, {"data": hour, "rated": rated, "limit": limit}, stop="25 min")
+        for limit in ("10 %/min", f"{rated} / 10 min")
+    )
+    assert set(in_watts["error"]) == {""}
+    pandas.testing.assert_frame_equal(in_watts, in_percent, rtol=1e-6, atol=1e-6)
+
+
 def test_the_aalborg_study_has_the_papers_cases_and_figures(bench):
     study, hour = DIAGRAMS / "studies" / "aalborg.yaml", DIAGRAMS / "data" / "cloudy_hour.csv"
     assert main([str(study), "--set", f"data={hour}", "--out", "out"]) == 0
