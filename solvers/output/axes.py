@@ -3,8 +3,9 @@
 import math
 import re
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -101,17 +102,27 @@ def draw_panel(axes: Axes, panel: Panel, time: TimeAxis) -> None:
 
 
 def draw_chart(
-    axes: Axes, chart: Chart, numbers: Mapping[str, int], start: datetime | None, inches: float
+    axes: Axes,
+    chart: Chart,
+    numbers: Mapping[str, int],
+    start: datetime | None,
+    inches: float,
+    beside: Sequence[Chart] = (),
 ) -> None:
-    """`numbers` gives each label's pen, and `inches` the width."""
+    """`numbers` gives each label's pen, and `inches` the width.
+
+    Weighted points share their scales with those of the same kind among the charts `beside`.
+    """
     _style(axes)
     time = _time_axis(chart, start)
     for curve in chart.curves:
         style = pen(numbers.get(curve.label, 0)) | {"label": curve.label}
         if chart.kind == "bars":
             _draw_bars(axes, curve, style, alone=len(chart.curves) == 1)
+        elif chart.kind == "points" and _is_weighted(curve):
+            _draw_weighted(axes, curve, chart.weight_label, _weighted_alike(chart, beside))
         elif chart.kind == "points":
-            _draw_points(axes, curve, style, chart.weight_label)
+            axes.plot(curve.x, curve.y, _MARKERS[style["linestyle"]], **style | {"linestyle": ""})
         else:
             rows = peak_rows(curve.y, _MOST_POINTS) if time else slice(None)
             x, y = time.position(curve.x[rows]) if time else curve.x, curve.y[rows]
@@ -183,12 +194,21 @@ def _draw_bars(axes: Axes, curve: Curve, style: dict[str, Any], alone: bool) -> 
     axes.bar(curve.x, curve.y, 0.9 * (gaps.min() if len(gaps) else 1), linewidth=0, **style)
 
 
-def _draw_points(axes: Axes, curve: Curve, style: dict[str, Any], weight_label: str) -> None:
-    if curve.weight is None or not len(curve.weight):
-        axes.plot(curve.x, curve.y, _MARKERS[style["linestyle"]], **style | {"linestyle": ""})
-        return
-    is_wide = 0 < 30 * curve.weight.min() < curve.weight.max()
-    norm = colors.LogNorm() if is_wide else colors.Normalize()
+def _is_weighted(curve: Curve) -> bool:
+    return curve.weight is not None and len(curve.weight) > 0
+
+
+def _weighted_alike(chart: Chart, others: Sequence[Chart]) -> list[Curve]:
+    labels = attrgetter("x_label", "y_label", "weight_label")
+    alike = [each for each in (chart, *others) if labels(each) == labels(chart)]
+    return [curve for each in alike for curve in each.curves if _is_weighted(curve)]
+
+
+def _draw_weighted(axes: Axes, curve: Curve, weight_label: str, alike: list[Curve]) -> None:
+    rows = np.vstack([np.c_[each.x, each.y, each.weight] for each in alike])
+    axes.update_datalim(rows[:, :2])
+    least, most = rows[:, 2].min(), rows[:, 2].max()
+    norm = (colors.LogNorm if 0 < 30 * least < most else colors.Normalize)(least, most)
     points = axes.scatter(curve.x, curve.y, 22, curve.weight, norm=norm, linewidths=0)
     bar = axes.figure.colorbar(points, axes.inset_axes((1.02, 0, 0.03, 1)))
     bar.set_label(literal(weight_label, 30))

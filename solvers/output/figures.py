@@ -100,7 +100,7 @@ def plot_charts(
                 axes, inches = figure.add_subplot(grid[index, :]), width
             else:
                 axes, inches = figure.add_subplot(grid[index, column]), width / columns
-            draw_chart(axes, chart, numbers, start, inches)
+            draw_chart(axes, chart, numbers, start, inches, charts)
     if numbers:
         as_points = all(chart.kind == "points" for chart in charts if chart.curves[1:])
         add_legend(

@@ -204,17 +204,17 @@ class Table:
         return list(groups.values())
 
     def _in_order(self, rows: list[Row]) -> list[Row]:
-        """Rows that break a limit rank after all that keep theirs; those without the figure not."""
+        """Rows that keep their limits come first, and those without the figure get no rank."""
         figure, sign = self.study.rank, -1 if self.study.highest_first else 1
         if figure is None:
             return rows
 
-        def merit(row: Row) -> tuple[bool, float]:
-            return row.met is False, sign * row.number_in(figure)
+        def merit(row: Row) -> tuple[int, float]:
+            return (True, None, False).index(row.met), sign * row.number_in(figure)
 
         known = (row for row in rows if not row.outcome.error and not math.isnan(merit(row)[1]))
         ranked = sorted(known, key=merit)
-        places: dict[tuple[bool, float], int] = {}
+        places: dict[tuple[int, float], int] = {}
         for place, row in enumerate(ranked, 1):
             row.rank = places.setdefault(merit(row), place)  # equals share a rank
         return ranked + [row for row in rows if row.rank is None]

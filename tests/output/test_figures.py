@@ -116,3 +116,16 @@ def test_without_a_screen_no_window_opens_and_it_says_so(capsys):
     matplotlib.use("agg")
     show_window(lambda: pytest.fail("there is no window for a figure"))
     assert "no screen" in capsys.readouterr().err
+
+
+def test_weighted_points_of_one_kind_share_their_scales():
+    def chart(size, label):
+        curve = Curve("case", *(size * np.array([1.0, 2.0]) for _ in range(3)))
+        return Chart("", "points", label, "y", [curve], weight_label="Cycles")
+
+    figure = drawn(plot_charts([chart(1, "x"), chart(5, "x"), chart(9, "other")], "T"))
+    small, large, other = (
+        (axes.get_xlim(), axes.get_ylim(), axes.collections[0].get_clim()) for axes in figure.axes
+    )
+    assert small == large != other
+    assert small[2] == (1, 10)

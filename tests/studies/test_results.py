@@ -199,3 +199,14 @@ def test_a_narrow_screen_gets_several_tables_instead_of_broken_numbers(bench, ca
     rows = [line for line in capsys.readouterr().out.splitlines() if "only" in line]
     assert len(rows) > 1 and all("1234" in row for row in rows)
     assert "".join(rows).count("123,400") == 3  # the highest level, the ramp and the peak power
+
+
+def test_a_case_without_a_verdict_does_not_beat_one_that_keeps_the_limit(bench):
+    study = bench.study("""
+cases:
+  too_short: {parameters: {simulation.stop: 10 s}}
+  broken: {parameters: {gain: 0.5, limit: 1 W/min}}
+  met: {}
+rank: level.maximum
+""")
+    assert solvers.run_study(study, jobs=1)["rank"].tolist() == [2, 3, 1]
