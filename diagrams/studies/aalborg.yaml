@@ -4,22 +4,24 @@ name: Aalborg, four filters tuned to the limit
 diagram: ../aalborg_fast.yaml  # `column` is an irradiance
 
 # Too weak a filter lets ramps through, and one that is too strong fills the battery and then does
-# too. Each range starts at the weak end, which makes that edge the one that is found.
+# too. Each range starts at the weak end, and `prefer: from` keeps the search on that side.
 cases:
   ma:
     parameters: {method: ma}
     tune: {parameter: window, from: 60 s, to: 1800 s, step: 1 s,
-           metric: ramp.largest, at_most: $limit}
+           prefer: from, metric: ramp.largest, at_most: $limit}
   ema:
     parameters: {method: ema}
-    tune: {parameter: alpha, from: 0.2, to: 0.02, metric: ramp.largest, at_most: $limit}
+    tune: {parameter: alpha, from: 0.2, to: 0.02,
+           prefer: from, metric: ramp.largest, at_most: $limit}
   lpf:
     parameters: {method: lpf}
-    tune: {parameter: time_constant, from: 40 s, to: 1200 s, metric: ramp.largest, at_most: $limit}
+    tune: {parameter: time_constant, from: 40 s, to: 1200 s,
+           prefer: from, metric: ramp.largest, at_most: $limit}
   lpf2:
     parameters: {method: lpf2}
     tune: {parameter: natural_frequency, from: 0.04 rad/s, to: 0.0015 rad/s,
-           metric: ramp.largest, at_most: $limit}
+           prefer: from, metric: ramp.largest, at_most: $limit}
 
 optimum: {probe: p_pv, rated: $rated, limit: $limit}
 columns: [ramp.largest, store.capacity, optimum.multiple, store.peak_power, store.throughput,

@@ -17,11 +17,11 @@ cases:
   ma:
     parameters: {method: ma}
     tune: &window {parameter: window, from: 30 s, to: 7200 s, step: 2 s,
-                   metric: profile.largest, at_most: $limit}
+                   prefer: from, metric: profile.largest, at_most: $limit}
   lpf:
     parameters: {method: lpf}
     tune: {parameter: time_constant, from: 10 s, to: 5000 s,
-           metric: profile.largest, at_most: $limit}
+           prefer: from, metric: profile.largest, at_most: $limit}
   centered_ma: {parameters: {method: centered_ma}, tune: *window}
 
 optimum: {probe: p_pv, rated: $rated, limit: $limit}

@@ -7,17 +7,19 @@ cases:
   ma:
     parameters: {method: ma}
     tune: &window {parameter: window, from: 30 s, to: 7200 s, step: 2 s,
-                   metric: ramp.largest, at_most: $limit}
+                   prefer: from, metric: ramp.largest, at_most: $limit}
   ema:
     parameters: {method: ema}
-    tune: {parameter: alpha, from: 0.5, to: 0.005, metric: ramp.largest, at_most: $limit}
+    tune: {parameter: alpha, from: 0.5, to: 0.005,
+           prefer: from, metric: ramp.largest, at_most: $limit}
   lpf:
     parameters: {method: lpf}
-    tune: {parameter: time_constant, from: 10 s, to: 5000 s, metric: ramp.largest, at_most: $limit}
+    tune: {parameter: time_constant, from: 10 s, to: 5000 s,
+           prefer: from, metric: ramp.largest, at_most: $limit}
   lpf2:
     parameters: {method: lpf2}
     tune: &frequency {parameter: natural_frequency, from: 0.1 rad/s, to: 0.0005 rad/s,
-                      metric: ramp.largest, at_most: $limit}
+                      prefer: from, metric: ramp.largest, at_most: $limit}
   step: {parameters: {method: step}}
   ramp: {parameters: {method: ramp}}
   ramp_hold: {parameters: {method: ramp_hold}}

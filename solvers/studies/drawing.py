@@ -196,6 +196,6 @@ def _label(row: Row, label: str, variation: dict[str, Setting]) -> str:
     words = [label, *(f"{name} = {s.text}" for name, s in variation.items())]
     tuning, tuned = row.case.tuning, row.outcome.tuned
     if tuning and tuned and tuning.parameter not in variation:
-        remark = {"found": "tuned", "all": "within the limit", "none": "closest"}[tuned.kind]
+        remark = {"found": "tuned", "none": "closest"}.get(tuned.kind, "within the limit")
         words.append(f"{tuning.parameter} = {row.setting} ({remark})")
     return ", ".join(filter(None, words)) or row.case.name

@@ -11,9 +11,9 @@ _FAR = 50.0
 
 @dataclass(frozen=True)
 class Edge:
-    """The outcome of a search. Unless `kind` is `found`, `value` came closest to the limit."""
+    """The outcome of a search. For `all` and `none`, `value` came closest to the limit."""
 
-    kind: Literal["found", "all", "none"]
+    kind: Literal["found", "first", "all", "none"]
     value: float
 
 
@@ -23,11 +23,13 @@ def find_edge(
     last: float,
     tolerance: float,
     step: float | None = None,
+    prefer_first: bool = False,
 ) -> Edge:
     """The value at the edge of those whose `excess` is at most 0, and itself one of them.
 
-    Of two edges, it is the one nearer to `first`. Only round values are tried, or whole multiples
-    of `step`, so that what is printed is exactly what ran.
+    Of two edges, it is the one nearer to `first`; with `prefer_first`, `first` itself if that
+    meets the limit. Only round values are tried, or whole multiples of `step`, so that what is
+    printed is exactly what ran.
     """
     axis = _Axis(first, last, tolerance, step)
     tried: dict[float, float] = {}
@@ -40,6 +42,8 @@ def find_edge(
         return tried[value] or -1.0
 
     start, end = 0.0, 1.0
+    if prefer_first and at(start) < 0:
+        return Edge("first", axis.value(start))
     if (at(start) < 0) & (at(end) < 0):
         return Edge("all", max(tried, key=tried.__getitem__))
     if at(start) > 0 and at(end) > 0:

@@ -100,6 +100,7 @@ class TuneKeys(Component, abstract=True):
     at_most = optional(Parameter(ANY, "Its limit; without one, the metric's own verdict decides"))
     at_least = optional(Parameter(ANY, "Its limit from below"))
     step = optional(Parameter(ANY, "Try only whole multiples of this", above=0))
+    prefer = Choice(("edge", "from"), "What to take if `from` meets the limit", default="edge")
     tolerance = Parameter("%", "How near to the edge", default=1e-3, at_least=1e-10, at_most=0.5)
 
 

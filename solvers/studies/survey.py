@@ -83,14 +83,13 @@ class Survey:
         case = self._study.cases[number]
         self.trusted.discard(number)
         self.files.asked.clear()
-        try:
-            for parameters in _extremes(case):
-                unused = self._load(parameters).unused
-                for name in parameters:
-                    effects = self._effects[name]
-                    effects[case.name] = effects.get(case.name) or name not in unused
-        except InputError as error:
-            self.refused[number] = error.with_traceback(None)
+        if errors := [error for end in _extremes(case) if (error := self._try(case, end))]:
+            self.refused[number] = errors[0]
+            if case.tuning and len(errors) == 1:
+                self.refused[number] = case.tuning.place.error(
+                    f"the diagram refuses one end of the tuning's range: {errors[0]}",
+                    "Move 'from' or 'to' inwards.",
+                )
         for variation in self._variations.get(number, []):
             with suppress(InputError):  # a warning when the picture is drawn
                 self._load(case.parameters | {k: setting.node for k, setting in variation.items()})
@@ -137,6 +136,16 @@ class Survey:
                 self._needs[number] = self._needs[first]
             else:
                 self.inspect(number)
+
+    def _try(self, case: Case, parameters: dict[str, Node]) -> InputError | None:
+        try:
+            unused = self._load(parameters).unused
+        except InputError as error:
+            return error.with_traceback(None)
+        for name in parameters:
+            effects = self._effects[name]
+            effects[case.name] = effects.get(case.name) or name not in unused
+        return None
 
     def _load(self, parameters: dict[str, Node]) -> Diagram:
         study = self._study

@@ -75,6 +75,7 @@ class Tuning:
     limit: Limit | None
     """None where the metric's verdict decides."""
     place: Node
+    prefer_first: bool = False
 
     @property
     def metric(self) -> str:
@@ -120,7 +121,16 @@ def read_tuning(section: Given, problems: Problems, within: str) -> Tuning | Non
         limit = Limit(keys[key].quantity(), key == "at_most", keys[key].node)
     place = keys["parameter"].node
     return Tuning(
-        tune.parameter, first, last, step, unit, tune.tolerance, tune.metric, limit, place
+        tune.parameter,
+        first,
+        last,
+        step,
+        unit,
+        tune.tolerance,
+        tune.metric,
+        limit,
+        place,
+        tune.prefer == "from",
     )
 
 
@@ -157,11 +167,13 @@ def tune(tuning: Tuning, measure: Callable[[Mapping[str, Node]], Measurement]) -
             )
         return -1.0 if measurement.verdict.met else 1.0
 
-    edge = find_edge(excess, tuning.first, tuning.last, tuning.tolerance, tuning.step)
+    edge = find_edge(
+        excess, tuning.first, tuning.last, tuning.tolerance, tuning.step, tuning.prefer_first
+    )
     if not figures:
         raise failures[0]
     value = edge.value
-    if edge.kind != "found" and (tuning.limit is None or value not in figures):
+    if edge.kind in ("all", "none") and (tuning.limit is None or value not in figures):
         # A verdict tells no distance, but the limits that metrics state are upper ones.
         value = (min if edge.kind == "none" else max)(figures, key=figures.__getitem__)
     limit = tuning.limit.beside(latest) if tuning.limit else None
@@ -175,6 +187,11 @@ def _note(tuning: Tuning, kind: str, value: float, figure: str) -> str:
     first, last, closest = (
         amounts.spelt(number, tuning.unit) for number in (tuning.first, tuning.last, value)
     )
+    if kind == "first":
+        return (
+            f"The start of the range, {tuning.parameter} = {closest}, already meets the limit: "
+            f"{tuning.figure} is {figure}."
+        )
     if kind == "all":
         finding = (
             f"Both ends of the range of {tuning.parameter}, {first} and {last}, meet the limit"

@@ -63,3 +63,10 @@ def test_without_an_edge_it_says_so_and_gives_the_closest():
 def test_values_that_cannot_run_do_not_meet():
     edge, _ = search(lambda x: math.inf if x < 3 else -1.0, 1, 10)
     assert 3 <= edge.value <= 3.003
+
+
+@pytest.mark.parametrize(("low", "high", "expected"), [(0, 56, 1), (0, 9999, 1), (50, 56, 50)])
+def test_preferring_the_first_end_never_gives_the_far_edge(low, high, expected):
+    edge = find_edge(lambda x: max(low - x, x - high) / x, 1, 1000, 1e-3, prefer_first=True)
+    assert edge.value == pytest.approx(expected, rel=1e-3)
+    assert edge.kind == ("first" if expected == 1 else "found")

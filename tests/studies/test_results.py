@@ -210,3 +210,10 @@ cases:
 rank: level.maximum
 """)
     assert solvers.run_study(study, jobs=1)["rank"].tolist() == [2, 3, 1]
+
+
+def test_on_a_clear_day_no_filter_is_tuned_to_where_it_fills_the_battery(shared):
+    parameters = {"data": shared / "data" / "varennes_clear.csv", "column": "tilted"}
+    table = solvers.run_study(DIAGRAMS / "studies" / "aalborg.yaml", parameters).set_index("case")
+    assert table["tuned"]["ema"] == 0.2 and "already meets" in table["note"]["ema"]
+    assert table["met"].all()

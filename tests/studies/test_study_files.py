@@ -233,3 +233,10 @@ plots:
 def test_a_setting_must_matter_to_one_of_the_cases_that_have_it(study, idle):
     plan = make_plan({"diagram": str(ROOT / "diagrams" / "smoothing.yaml"), **study}, {})
     assert [w.partition(" has no effect")[0] for w in plan.study.warnings] == idle
+
+
+def test_a_range_that_the_diagram_refuses_at_one_end_is_blamed():
+    tune = {"parameter": "time_constant", "from": 0.1, "to": 600, "metric": "ramp.largest"}
+    study = {"diagram": str(ROOT / "diagrams" / "smoothing.yaml"), "cases": {"a": {"tune": tune}}}
+    with pytest.raises(InputError, match=r"(?s)one end of the tuning's range.*unstable.*inwards"):
+        make_plan(study, {})
