@@ -94,6 +94,8 @@ class Chart:
     log_x: bool = False
     log_y: bool = False
     weight_label: str = ""
+    broken: list[tuple[float, float]] = field(default_factory=list)
+    """Points to cross out, because a limit is broken there."""
 
 
 class Metric(Component, abstract=True):

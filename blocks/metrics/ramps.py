@@ -211,7 +211,8 @@ def _warnings(
     if gaps := [gap for gap in recording.gaps if gap[0] < end and gap[1] > recording.start]:
         yield (
             f"Windows that touch a gap in the data are not counted: {len(gaps):,} "
-            f"{'gap' if len(gaps) == 1 else 'gaps'}, {time(sum(b - a for a, b in gaps))} in all."
+            f"{'gap' if len(gaps) == 1 else 'gaps'}, {time(sum(b - a for a, b in gaps))} in all. "
+            "What fills them still drives the run, and counts in other metrics."
         )
     coarsest = window if measure == "sample_to_sample" else window / 2
     if (recording.data_step or 0.0) > coarsest * (1 + 1e-6):

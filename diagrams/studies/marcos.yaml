@@ -1,6 +1,7 @@
 # Marcos et al., Energies 7 (2014) 6593: ramp control, moving average and step control at 2 %/min,
 # against the size of the plant. See docs/findings.md.
 name: Marcos, three strategies against plant size
+description: Ramps are taken over step_window, which is the paper's 10 min unless you set it.
 diagram: ../marcos.yaml  # `column` is an irradiance
 
 cases:

@@ -1,6 +1,9 @@
 # The Prosperity Energy Storage Project: the energy that three filters displace through the battery
 # when they smooth equally well. See docs/findings.md.
 name: Prosperity, three filters at equal smoothing
+description: >-
+  The limit is checked on each filter's profile. After dead band and delay, the delivered power
+  can break it.
 diagram: ../prosperity.yaml  # `column` is an irradiance
 
 # Equal here means that each filter's profile just keeps the limit before dead band and delay act

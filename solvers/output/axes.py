@@ -135,6 +135,8 @@ def draw_chart(
         axes.set_yscale("log", nonpositive="clip" if chart.kind == "bars" else "mask")
         _plain_decades(axes.yaxis)
     _draw_limits(axes, chart, time)
+    if chart.broken:
+        _cross_out(axes, chart.broken)
     if time:
         time.apply(axes, most_ticks=int(1.3 * inches))
     letters = int(10 * inches)
@@ -231,3 +233,8 @@ def _draw_limits(axes: Axes, chart: Chart, time: TimeAxis | None) -> None:
         axes.axvline(x, **line)
         place = axes.get_xaxis_transform()
         axes.annotate(literal(label), (x, 1), (2, -2), place, va="top", rotation=90, **text)
+
+
+def _cross_out(axes: Axes, points: list[tuple[float, float]]) -> None:
+    crosses = axes.plot(*np.transpose(points), "x", color="black", markersize=8, markeredgewidth=1)
+    axes.legend(crosses, ["limit broken"], fontsize=8, handletextpad=0, borderpad=0.3)

@@ -96,6 +96,7 @@ def _chart(chart: Chart, numbers: Mapping[str, int], most: int | None = None) ->
         "logY": chart.log_y,
         "xLimits": [(label, float(x)) for label, x in chart.x_limits.items() if np.isfinite(x)],
         "yLimits": [(label, float(y)) for label, y in chart.y_limits.items() if np.isfinite(y)],
+        "broken": [(float(x), float(y)) for x, y in chart.broken],
         "curves": [_curve(curve, numbers.get(curve.label, 0), most) for curve in chart.curves],
     }
 

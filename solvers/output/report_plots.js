@@ -53,8 +53,8 @@ function visiblePoints({x, y}, [from, to], pixels) {
   return {x: kept.map(n => x[n]), y: kept.map(n => y[n])};
 }
 
-// A dashed line and a label for each limit.
-function limits({xLimits = [], yLimits = [], logX, logY}) {
+// A dashed line and a label for each limit, and a cross on each point that breaks one.
+function limits({xLimits = [], yLimits = [], broken = [], logX, logY}) {
   const line = {color: data.limitColour, width: 1, dash: "dash"};
   const font = {size: 11, color: data.limitColour};
   const label = (text, place) => ({text: literal(text), showarrow: false, font, bgcolor: "#fffc", ...place});
@@ -66,6 +66,8 @@ function limits({xLimits = [], yLimits = [], logX, logY}) {
     annotations: [
       ...xLimits.map(([text, x]) => label(text, {x: logX ? Math.log10(x) : x, yref: "paper", y: 1, yanchor: "top"})),
       ...yLimits.map(([text, y]) => label(text, {y: logY ? Math.log10(y) : y, xref: "paper", x: 1, xanchor: "right"})),
+      ...broken.map(([x, y]) => ({text: "&#215;", hovertext: "limit broken", showarrow: false, font: {size: 20, color: "black"},
+        x: logX ? Math.log10(x) : x, y: logY ? Math.log10(y) : y})),
     ],
   };
 }

@@ -41,6 +41,11 @@ class ClusterPool:
                 f"no Dask scheduler answers at {address}: {error}",
                 "Give the address that 'dask scheduler' prints, as in tcp://HOST:8786.",
             ) from None
+        # Dask would log a lost cluster with tracebacks, ahead of our own message.
+        loggers = map(logging.getLogger, ("distributed", "distributed.client"))
+        self._log_levels = {logger: logger.level for logger in loggers}
+        for logger in self._log_levels:
+            logger.setLevel(logging.CRITICAL)
         self._killed = distributed.KilledWorker
         self._address, self._tell = address, tell
         self._study = uuid.uuid4().hex
@@ -73,14 +78,12 @@ class ClusterPool:
         return self._ask(future.result)
 
     def close(self) -> None:
-        logger = logging.getLogger("distributed")
-        level = logger.level
-        logger.setLevel(logging.CRITICAL)  # leaving a lost cluster is no news
         with suppress(Exception):
             self._client.run(_end_study, self._study, on_error="ignore", callback_timeout=2)
         with suppress(Exception):
             self._client.close(timeout=2)
-        logger.setLevel(level)
+        for logger, level in self._log_levels.items():
+            logger.setLevel(level)
 
     def _ask(self, request: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
         try:

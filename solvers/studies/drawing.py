@@ -27,7 +27,7 @@ from solvers.studies.pools import Job, Pool, work_off
 from solvers.studies.sketching import sketch_case
 from solvers.studies.study import Panel, Picture, Setting
 from solvers.studies.table import Row, Table
-from solvers.studies.trends import labels, spread, trend_chart, tuning_charts
+from solvers.studies.trends import labels, spread_fairly, trend_chart, tuning_charts
 from solvers.studies.worker import Failure
 
 _MOST_DEFAULT_PANELS = 6
@@ -86,7 +86,9 @@ class Drawing:
             lambda: progress(sum(bool(r.sketches) for r in reruns), len(reruns)),
         )
         sheets = list(map(self._sheet, self._pictures, self._overlaid))
-        sheets.append(Sheet("tuning", "The values tried in tuning", tuning_charts(self._table)))
+        searches = tuning_charts(self._table)
+        share = _share(len(searches), sum(1 for row in self._table.rows if row.outcome.tuned))
+        sheets.append(Sheet("tuning", f"The values tried in tuning{share}", searches))
         return [sheet for sheet in sheets if sheet.charts]
 
     def rendered(self, sheets: list[Sheet], pool: Pool) -> dict[int, bytes]:
@@ -114,7 +116,8 @@ class Drawing:
         """By their labels."""
         panels = [panel for panel in picture.panels if panel.x is None]
         variations = [*picture.variations, {}]
-        rows = spread(self._rows(picture), MOST_CURVES // len(variations)) if panels else []
+        most, sweep = MOST_CURVES // len(variations), self._plan.study.common_sweep
+        rows = spread_fairly(self._rows(picture), most, sweep) if panels else []
         runs = {}
         for row, label in zip(rows, labels(rows), strict=True):
             for variation in variations:
@@ -139,8 +142,7 @@ class Drawing:
                 else:
                     sketches[name] = sketch
             charts += overlay(panel, sketches)
-        shown = len({rerun.number for rerun in runs.values()})
-        share = f" ({shown} of {len(rows):,} cases)" if 0 < shown < len(rows) else ""
+        share = _share(len({rerun.number for rerun in runs.values()}), len(rows))
         return Sheet(picture.name, picture.title + share, list(map(_with_prefix, charts)))
 
     def _default_pictures(self) -> Iterator[Picture]:
@@ -158,7 +160,7 @@ class Drawing:
             is_wide = 0 < 20 * values[0] <= values[-1]
             panels = [Panel(x=x, y=(figure,), log_x=is_wide) for figure in figures]
         elif len(everyone) > 1 and figures:
-            x = table.study.rank or figures[0]
+            x = table.column_of(table.study.rank or figures[0])
             panels = [Panel(x=x, y=(figure,)) for figure in figures if figure != x]
         yield Picture("metrics", self._plan.study.name, everyone, [], panels)
 
@@ -170,6 +172,10 @@ def _png(sheet: Sheet, start: datetime | None, files: Files) -> bytes:
         path = Path(folder, "sheet.png")
         save_figure(plot_charts(sheet.charts, sheet.title, start), path)
         return path.read_bytes()
+
+
+def _share(shown: int, cases: int) -> str:
+    return f" ({shown} of {cases:,} cases)" if 0 < shown < cases else ""
 
 
 def _with_prefix(chart: Chart) -> Chart:
@@ -184,6 +190,7 @@ def _with_prefix(chart: Chart) -> Chart:
         y_label=f"{chart.y_label[: unit.start()]}({prefix}{unit[1]})",
         curves=[replace(curve, y=curve.y / size) for curve in chart.curves],
         y_limits={name: line / size for name, line in chart.y_limits.items()},
+        broken=[(x, y / size) for x, y in chart.broken],
     )
 
 

@@ -152,7 +152,7 @@ class StudyKeys(Component, abstract=True):
     """The top level."""
 
     name = optional(Text("The title of plots and reports"))
-    description = optional(Text("Free text"))
+    description = optional(Text("What readers must know; it is shown under the table"))
     diagram = _Section("The diagram's file", {"type": ["string", "object"]}, REQUIRED)
     parameters = _Section("Parameters of the diagram, for every case", _named({}))
     cases = _Section("The cases by name", _named(_schema_of(CaseKeys)))

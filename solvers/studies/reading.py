@@ -106,6 +106,7 @@ class _Reader:
                 self._known({name: setting.node for name, setting in variation.items()})
         return Study(
             name=name,
+            description=(settings.description or "").strip(),
             document=self.document,
             diagram=replace(self.diagram, value=self.sections),
             parameters=self.common | self.overrides,

@@ -153,11 +153,11 @@ def _prepared(
     scheduler: str | None,
     spare: Worker | None,
 ) -> Iterator[tuple[Plan, Pool]]:
-    if jobs is not None and (jobs < 1 or scheduler is not None):
-        raise InputError(
-            "--jobs does not go with --scheduler" if scheduler else f"--jobs {jobs} runs nothing",
-            "Give --jobs a number from 1, or leave it out to use all cores.",
-        )
+    if jobs is not None and scheduler is not None:
+        raise InputError("--jobs does not go with --scheduler", "Keep one.")
+    if jobs is not None and jobs < 1:
+        remedy = "Give --jobs a number from 1, or leave it out to use all cores."
+        raise InputError(f"--jobs {jobs} runs nothing", remedy)
     with ExitStack() as stack:
         pool: Pool
         if scheduler is None:

@@ -81,6 +81,7 @@ class Study:
     """Everything that a study file says."""
 
     name: str
+    description: str
     document: Node
     diagram: Node
     """With the study's own probes and metrics added."""

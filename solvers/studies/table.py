@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from blocks.metrics.metric import Figure
@@ -67,7 +67,14 @@ class Table:
     def __init__(self, study: Study, outcomes: Sequence[Outcome | None]) -> None:
         self.study = study
         self.swept = study.swept
-        self.rows = [Row(n, study.cases[n], found) for n, found in enumerate(outcomes) if found]
+        measured = {name for found in outcomes if found for name in found.figures}
+        self._renamed = {name: f"{name}.measured" for name in self.swept if name in measured}
+        self._rank = study.rank and self.column_of(study.rank)
+        self.rows = [
+            Row(n, study.cases[n], self._by_column(found))
+            for n, found in enumerate(outcomes)
+            if found
+        ]
         self.figures: dict[str, Figure] = {}
         """An example of each, for its unit."""
         for row in self.rows:
@@ -83,13 +90,17 @@ class Table:
     def failed(self) -> list[Row]:
         return [row for row in self.rows if row.outcome.error]
 
+    def column_of(self, figure: str) -> str:
+        """Its own name, unless a swept parameter has taken that, as `store.capacity` may."""
+        return self._renamed.get(figure, figure)
+
     def columns(self) -> list[str]:
         """Of cases.csv."""
-        return ["case", *self.swept, TUNED, *self._own_figures(), "met", "rank", "note", "error"]
+        return ["case", *self.swept, TUNED, *self.figures, "met", "rank", "note", "error"]
 
     def records(self) -> Iterator[list[Any]]:
         """The cells of cases.csv. None or NaN stands for an empty one."""
-        numbers = [*self.swept, TUNED, *self._own_figures()]
+        numbers = [*self.swept, TUNED, *self.figures]
         for row in self.rows:
             note = row.outcome.tuned.note if row.outcome.tuned else ""
             error = one_line(row.outcome.error)
@@ -115,8 +126,8 @@ class Table:
     def shown_figures(self) -> list[str]:
         """The figures in the ranked table."""
         shown = self.study.columns or [name for name, f in self.figures.items() if f.headline]
-        wanted = [*shown, self.study.rank or ""]
-        return [name for name in dict.fromkeys(wanted) if name in self._own_figures()]
+        wanted = [*map(self.column_of, shown), self._rank or ""]
+        return [name for name in dict.fromkeys(wanted) if name in self.figures]
 
     def text(self) -> tuple[list[str], list[list[str]]]:
         """The ranked table's header and rows."""
@@ -146,7 +157,7 @@ class Table:
             for row in self.rows
             if row.outcome.tuned and row.outcome.tuned.note
         ]
-        return [*self._winner(), *_first_few(notes)]
+        return [*self._winner(), *filter(None, [self.study.description]), *_first_few(notes)]
 
     def errors(self) -> list[str]:
         """Each distinct error, with the first case that had it."""
@@ -154,20 +165,22 @@ class Table:
         for row in self.failed:
             rows[row.outcome.error].append(row)
         return _first_few(
-            [
-                f"case {first.label}{f' and {len(others):,} more' if others else ''}: {error}"
-                for error, (first, *others) in rows.items()
-            ]
+            [f"case {_and_others(same[0], len(same))}: {error}" for error, same in rows.items()]
         )
 
     def warnings(self) -> list[str]:
         """Each once, with the first case that had it unless all did."""
         counts = Counter(text for row in self.rows for text in dict.fromkeys(row.outcome.warnings))
         first = {text: row for row in reversed(self.rows) for text in row.outcome.warnings}
+        everyone = len(self.rows) - len(self.failed)
         warnings = [
-            text if count == len(self.rows) - len(self.failed) else f"{first[text].label}: {text}"
+            text if count == everyone else f"{_and_others(first[text], count)}: {text}"
             for text, count in counts.items()
         ]
+        for name in self.swept:
+            units = {s.unit for row in self.rows if (s := row.case.swept.get(name)) and s.unit}
+            if len(set(map(si_unit, units))) > 1:
+                warnings.insert(0, f"the unit of {name} differs between cases")
         for name, example in self.figures.items():
             if any(
                 row.outcome.figures.get(name, example).unit != example.unit for row in self.rows
@@ -182,17 +195,17 @@ class Table:
     def _winner(self) -> Iterator[str]:
         """Unless several share the first rank, as when each swept value has its own ranking."""
         first = [row for row in self.rows if row.rank == 1]
-        figure = first[0].outcome.figures.get(self.study.rank or "") if len(first) == 1 else None
+        figure = first[0].outcome.figures.get(self._rank or "") if len(first) == 1 else None
         if figure and len(self.rows) > 1:
             end = "highest" if self.study.highest_first else "lowest"
             among = {None: "", True: " within the limit", False: ", though none meets the limit"}
             yield (
-                f"{first[0].label} has the {end} {self.study.rank}{among[first[0].met]}: "
+                f"{first[0].label} has the {end} {self._rank}{among[first[0].met]}: "
                 f"{format_figure(figure)}."
             )
 
-    def _own_figures(self) -> list[str]:
-        return [name for name in self.figures if name not in self.swept]
+    def _by_column(self, outcome: Outcome) -> Outcome:
+        return replace(outcome, figures={self.column_of(k): v for k, v in outcome.figures.items()})
 
     def _groups(self) -> list[list[Row]]:
         """Named cases compete at each point of the common sweep; a lone one with itself."""
@@ -205,7 +218,7 @@ class Table:
 
     def _in_order(self, rows: list[Row]) -> list[Row]:
         """Rows that keep their limits come first, and those without the figure get no rank."""
-        figure, sign = self.study.rank, -1 if self.study.highest_first else 1
+        figure, sign = self._rank, -1 if self.study.highest_first else 1
         if figure is None:
             return rows
 
@@ -224,6 +237,10 @@ def one_line(message: str) -> str:
     """An error's cause and remedy as one sentence after another."""
     lines = [line.strip() for line in message.splitlines() if line.strip()]
     return " ".join(line if line.endswith((".", "?")) else f"{line}." for line in lines)
+
+
+def _and_others(first: Row, count: int) -> str:
+    return f"{first.label} and {count - 1:,} more" if count > 1 else first.label
 
 
 def _tuned_text(row: Row) -> str:

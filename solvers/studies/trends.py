@@ -1,7 +1,7 @@
 """Charts of figures against a parameter or against each other."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -18,6 +18,7 @@ T = TypeVar("T")
 
 _MOST_POINT_SETS = 20
 _MOST_SEARCHES = 9
+_MOST_CROSSES = 60
 
 
 def spread(items: Sequence[T], most: int) -> list[T]:
@@ -25,6 +26,18 @@ def spread(items: Sequence[T], most: int) -> list[T]:
     if len(items) <= most:
         return list(items)
     return [items[round(place)] for place in np.linspace(0, len(items) - 1, most)]
+
+
+def spread_fairly(rows: Sequence[Row], most: int, along: Collection[str]) -> list[Row]:
+    """At most so many, with all rows that share a point of the sweep `along`, if they fit."""
+    points = defaultdict(list)
+    for row in rows:
+        points[tuple(row.case.swept[name].text for name in along)].append(row.number)
+    rivals = max(map(len, points.values()), default=0)
+    if len(rows) <= most or rivals > most:
+        return spread(rows, most)
+    kept = {number for point in spread(list(points.values()), most // rivals) for number in point}
+    return [row for row in rows if row.number in kept]
 
 
 def labels(rows: Sequence[Row], without: str = "") -> list[str]:
@@ -51,40 +64,48 @@ def trend_chart(panel: Panel, table: Table, rows: Sequence[Row]) -> Chart | None
     groups = defaultdict(list)
     for row, label in zip(rows, labels(rows, panel.x), strict=True):
         groups[label if is_swept or len(rows) <= most else row.case.name].append(row)
-    x, curves = _Axis(panel.x, table, rows), []
-    for name in panel.y:
+    leaders = {members[0].number: group for group, members in groups.items()}
+    others = [name for name in table.study.common_sweep if name != panel.x]
+    shown = spread_fairly([members[0] for members in groups.values()], most, others)
+    x, curves, broken = _Axis(panel.x, table, rows), [], []
+    figures = [table.column_of(name) for name in panel.y]
+    for name in figures:
         y, own = _Axis(name, table, rows), []
-        for group in spread(list(groups), most):
+        for group in (leaders[row.number] for row in shown):
             xs, ys = x.values(groups[group]), y.values(groups[group])
             order = [n for n in np.argsort(xs, kind="stable") if np.isfinite([xs[n], ys[n]]).all()]
-            words = [group] if len(panel.y) == 1 or name == panel.y[0] else [name, group]
+            words = [group] if name == figures[0] else [name, group]
+            if name == figures[0]:
+                broken += [(xs[n], ys[n]) for n in order if groups[group][n].met is False]
             if order:
                 own.append(Curve(", ".join(filter(None, words)) or name, xs[order], ys[order]))
         curves += merged(own, name) if own else []
     if not curves:
         return None
-    title = panel.title or f"{panel.y[0]} against {panel.x}"
+    title = panel.title or f"{figures[0]} against {panel.x}"
     if len(groups) > most:
-        title += f" ({most} of {len(groups):,} curves)"
+        title += f" ({len(shown)} of {len(groups):,} curves)"
     return Chart(
         title,
         "line" if is_swept and not x.words else "points",
         x.label,
-        y.label if len(panel.y) == 1 else _with_unit(panel.title or "", _units(panel.y, table)),
+        y.label if len(panel.y) == 1 else _with_unit(panel.title or "", _units(figures, table)),
         curves,
         log_x=panel.log_x and not x.words,
         log_y=panel.log_y,
+        broken=spread(broken, _MOST_CROSSES),
     )
 
 
 def tuning_charts(table: Table) -> list[Chart]:
     """Each search: the figure at every value that was tried."""
     charts = []
-    for row in spread([row for row in table.rows if row.outcome.tuned], _MOST_SEARCHES):
+    searches = [row for row in table.rows if row.outcome.tuned]
+    for row in spread_fairly(searches, _MOST_SEARCHES, table.study.common_sweep):
         tuning, tuned = row.case.tuning, row.outcome.tuned
         assert tuning and tuned
         values, figures = np.array(tuned.trials, dtype=float).T
-        unit = table.figures[tuning.figure].unit if tuning.figure in table.figures else ""
+        unit = _units([table.column_of(tuning.figure)], table)
         charts.append(
             Chart(
                 row.label,
@@ -120,7 +141,7 @@ class _Axis:
             self.label = _with_unit(
                 name, ", ".join(f"{n}: {w}" for n, w in enumerate(self.words, 1))
             )
-        elif name in table.figures and name not in table.swept:
+        elif name in table.figures:
             self.label = _with_unit(name, table.figures[name].unit)
 
     def values(self, rows: Sequence[Row]) -> NDArray[np.float64]:

@@ -50,7 +50,8 @@ def test_a_gap_is_left_out_and_reported():
     found = measured(RampRate(TEN_PERCENT), DROP, start=1000.0, gaps=((1290.0, 1310.0),))
     assert found.verdict.met
     assert found.warnings == (
-        "Windows that touch a gap in the data are not counted: 1 gap, 20 s in all.",
+        "Windows that touch a gap in the data are not counted: 1 gap, 20 s in all. "
+        "What fills them still drives the run, and counts in other metrics.",
     )
 
 

@@ -1,3 +1,4 @@
+import logging
 import socket
 import subprocess
 import sys
@@ -61,7 +62,9 @@ def dask(tmp_path_factory, bench):
         yield address, scheduler, workers
 
 
-def test_a_cluster_gives_the_local_table_and_survives_a_workers_death(bench, dask, until):
+def test_a_cluster_gives_the_local_table_and_survives_a_workers_death(
+    bench, dask, until, caplog, monkeypatch
+):
     address, scheduler, workers = dask
     blocks = bench.make_moody()
     bench.write("crash-9", "")
@@ -104,8 +107,12 @@ optimum: {probe: p_in, limit: $limit}
         (bench.folder / f"{name}.hidden").rename(name)
     bench.write("wait-12", "")
     options["progress"] = lambda done, total: done >= 4 and scheduler.kill()
+    client_log = logging.getLogger("distributed.client")
+    level = client_log.level
+    monkeypatch.setattr(client_log, "handlers", [caplog.handler])
     with pytest.raises(solvers.RunError, match=r"(?s)the cluster at .* failed.*cases are kept"):
         solvers.run_study(study, out="out", **options)
+    assert "Traceback" not in caplog.text and client_log.level == level
 
 
 def test_a_scheduler_that_does_not_answer_gets_a_plain_message(bench, monkeypatch):

@@ -217,3 +217,39 @@ def test_on_a_clear_day_no_filter_is_tuned_to_where_it_fills_the_battery(shared)
     table = solvers.run_study(DIAGRAMS / "studies" / "aalborg.yaml", parameters).set_index("case")
     assert table["tuned"]["ema"] == 0.2 and "already meets" in table["note"]["ema"]
     assert table["met"].all()
+
+
+def test_a_swept_key_and_a_figure_of_the_same_name_keep_their_own_columns():
+    study = {
+        "diagram": str(DIAGRAMS / "smoothing.yaml"),
+        "parameters": {"data": DIAGRAMS / "data" / "cloudy_hour.csv"},
+        "cases": {name: {"parameters": {"method": name}} for name in ("ramp", "adaptive")},
+        "sweep": {"store.capacity": ["1 kWh"]},
+        "rank": "store.capacity",
+    }
+    table = solvers.run_study(study, jobs=1)
+    unlimited = solvers.run_study(study | {"sweep": None}, jobs=1)
+    assert table["store.capacity"].tolist() == [3.6e6] * 2
+    assert table["store.capacity.measured"].tolist() == pytest.approx(
+        [*unlimited["store.capacity"]]
+    )
+    assert table["rank"].tolist() == [2, 1]
+    units = table.attrs["units"]
+    assert (units["store.capacity"], units["store.capacity.measured"]) == ("J", "Wh")
+
+
+def test_charts_keep_rivals_together_and_cross_out_broken_rows(bench):
+    study = bench.study("""
+description: Mind the gain.
+cases: {a: {}, b: {parameters: {divisor: 2}}, c: {parameters: {divisor: 4}}}
+sweep: {gain: [1, 8], offset: [0 W, 1 W, 2 W, 3 W]}
+plots: {trend: {panels: [{x: gain, y: ramp.largest}]}}
+""")
+    options = {"jobs": 1, "scheduler": None, "draw": True, "fresh": False}
+    results = conduct(lambda: make_plan(study, {}), Observer(), folder=bench.folder, **options)
+    (chart,) = results.sheets[0].charts
+    labels = [f"{case}, offset = {offset} W" for case in "abc" for offset in (0, 3)]
+    assert [curve.label for curve in chart.curves] == labels
+    assert chart.title.endswith("(6 of 12 curves)")
+    assert chart.broken == [pytest.approx((8, 800))] * 2  # the limit is 600 W/min
+    assert results.table.notes() == ["Mind the gain."]

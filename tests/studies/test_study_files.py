@@ -239,4 +239,4 @@ def test_a_range_that_the_diagram_refuses_at_one_end_is_blamed():
     tune = {"parameter": "time_constant", "from": 0.1, "to": 600, "metric": "ramp.largest"}
     study = {"diagram": str(ROOT / "diagrams" / "smoothing.yaml"), "cases": {"a": {"tune": tune}}}
     with pytest.raises(InputError, match=r"(?s)one end of the tuning's range.*unstable.*inwards"):
-        make_plan(study, {})
+        make_plan(study, {}, strict=True)
