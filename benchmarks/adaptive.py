@@ -10,13 +10,27 @@ import numpy as np
 
 from benchmarks.measuring import ROOT
 from blocks import InputError
+from blocks.data.series import Series
 from blocks.setup import Files
 from graph import load
+from models.chunks import Array
 from models.clouds import write_samples
+from solvers import run_study
 from solvers.running import run
 
 _DIAGRAM = ROOT / "diagrams" / "smoothing.yaml"
 _HEADER = "| Data | Capacity, Wh | Ratio | Throughput, Wh | Ratio | Ageing ratio: same, own store |"
+_NEEDS = {"over 30 Wh": (30, np.inf), "10 to 30 Wh": (10, 30), "1 to 10 Wh": (1, 10)}
+_LOGGED_DAYS = {
+    "NREL day, 1 min": ("midc_20181014.txt", "Global PSP [W/m^2]"),
+    "Sandia day, 1 min": ("toa5_sandia_MET_2015_11_11.dat", "Global_Wm2_Avg"),
+}
+_WITH_A_REAL_STORE = (
+    "Varennes, broken_cloud",
+    "Varennes, variable",
+    "Lyngby, 2016",
+    "OpenDSS sample day",
+)
 
 Parameters = dict[str, Any]
 
@@ -51,7 +65,19 @@ def _irradiance(file: Path, column: str | int) -> Parameters:
     return {"data": file, "column": column, "rated": "1 kW", "floor": "0 W"}
 
 
-def _cases(folder: Path) -> Iterator[tuple[str, Parameters]]:
+def _series(file: Path, column: str) -> Series:
+    log = {"type": "TimeSeries", "file": file, "column": column}
+    return load({"simulation": {"step": 1}, "blocks": {"log": log}}).data[0]
+
+
+def _as_power(times: Array, irradiance: Array, scratch: Path) -> Parameters:
+    """By way of a file that states no unit."""
+    rows = np.column_stack([times, irradiance])
+    np.savetxt(scratch / "sky.csv", rows, "%.17g", ",", header="time,sky", comments="")
+    return _irradiance(scratch / "sky.csv", "sky")
+
+
+def _cases(folder: Path, scratch: Path) -> Iterator[tuple[str, Parameters]]:
     days = {
         name: folder / f"varennes_{name}.csv"
         for name in ("broken_cloud", "variable", "clear", "overcast")
@@ -64,6 +90,9 @@ def _cases(folder: Path) -> Iterator[tuple[str, Parameters]]:
             yield f"Varennes, {name}, `{column}`", _irradiance(days[name], column)
     one_column = _irradiance(folder / "formats" / "opendss_one_column.csv", 1)
     yield "OpenDSS sample day", one_column | {"pv.step": "1 s"}
+    for name, (file_name, heading) in _LOGGED_DAYS.items():
+        log = _series(folder / "formats" / file_name, heading)
+        yield name, _as_power(log.times, log.values, scratch)
     for limit in (2, 5, 20, 30):
         broken = {"data": days["broken_cloud"], "limit": f"{limit} %/min"}
         yield f"Broken cloud at {limit} %/min", broken
@@ -84,26 +113,39 @@ def _synthetic_days(scratch: Path) -> Iterator[list[dict[str, float]]]:
         yield _pair({"data": scratch / "cloudy_day.csv"}, Files())
 
 
-def _single_days(file: Path, scratch: Path) -> Iterator[list[dict[str, float]]]:
-    """Every third day, each with a controller that starts from nothing."""
-    year = load(_DIAGRAM, _irradiance(file, "GHI")).data[0].values
-    for day in year.reshape(-1, 1440)[1::3]:
-        np.savetxt(scratch / "day.csv", day)
-        yield _pair(_irradiance(scratch / "day.csv", 1) | {"pv.step": "1 min"}, Files())
+def _stretches(file: Path, days: int, scratch: Path) -> Iterator[list[dict[str, float]]]:
+    """The year cut into stretches, each with a controller that starts from nothing."""
+    year, length = _series(file, "GHI"), 1440 * days
+    for first in range(0, len(year.values) - length + 1, length):
+        rows = slice(first, first + length)
+        yield _pair(_as_power(year.times[rows], year.values[rows], scratch), Files())
+
+
+def _half_full(name: str, parameters: Parameters) -> str:
+    """The least stores that keep the limit from a start at half charge."""
+    tune = {"parameter": "capacity", "from": "1 Wh", "to": "200 Wh", "metric": "ramp.largest"}
+    cases = {m: {"parameters": {"method": m}, "tune": tune} for m in ("ramp", "adaptive")}
+    study = {"diagram": str(_DIAGRAM), "cases": cases, "metrics": ["ramp"]}
+    ramp, ours = run_study(study, parameters)["tuned"] / 3600
+    return f"| {name} | {ramp:.1f}, {ours:.1f} | {ours / ramp:.2f} |"
 
 
 def _report(folder: Path, scratch: Path) -> None:
     print(_HEADER, "|---" * 6 + "|", sep="\n")
-    for name, parameters in _cases(folder):
+    for name, parameters in _cases(folder, scratch):
         print(_row(name, parameters), flush=True)
-    print("\n| Days | Number | Least | Median | 90th percentile | Most | At most 0.70 |")
+    print("\n| Data | Store, Wh | Ratio |", "|---" * 3 + "|", sep="\n")
+    for name, parameters in _cases(folder, scratch):
+        if name in _WITH_A_REAL_STORE:
+            print(_half_full(name, parameters), flush=True)
+    print("\n| Stretches | Number | Least | Median | 90th percentile | Most | At most 0.70 |")
     print("|---" * 7 + "|")
     print(_spread("Synthetic, seeds 101 to 120", list(_synthetic_days(scratch))))
-    days = list(_single_days(folder / "dtu_2016.csv.gz", scratch))
-    for least, most in ((30, 1000), (10, 30), (1, 10)):
-        chosen = [pair for pair in days if least <= pair[0]["capacity"] < most]
-        needs = f"over {least}" if most == 1000 else f"{least} to {most}"
-        print(_spread(f"Lyngby, where `ramp` needs {needs} Wh", chosen))
+    for name, days in (("week", 7), ("day", 1)):
+        pairs = list(_stretches(folder / "dtu_2016.csv.gz", days, scratch))
+        for needs, (least, most) in _NEEDS.items():
+            if chosen := [pair for pair in pairs if least <= pair[0]["capacity"] < most]:
+                print(_spread(f"Lyngby, by {name}, `ramp` needs {needs}", chosen), flush=True)
 
 
 def main() -> None:

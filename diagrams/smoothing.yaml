@@ -27,6 +27,8 @@ parameters:
   seed: 1
   forecast_column: forecast       # column
   round_trip: 100 %               # the store's efficiency
+  capacity: null                  # unlimited
+  initial_soc: 50 %               # of a given capacity
 
 simulation: {step: 1 s, method: rk4}
 
@@ -47,6 +49,8 @@ blocks:
     natural_frequency: $natural_frequency
     damping: $damping
     gain: $gain
+    capacity: $capacity
+    initial_soc: $initial_soc
     order: $order
     cutoff: $cutoff
     forecast: $forecast
@@ -56,7 +60,7 @@ blocks:
     future: {type: parts/power_log.yaml, log: $pv, floor: $floor}
     given_forecast: {type: $pv, column: $forecast_column}
   shortfall: {type: Sum, signs: "+-"}
-  store: {type: Store, round_trip: $round_trip}
+  store: {type: Store, round_trip: $round_trip, capacity: $capacity, initial_soc: $initial_soc}
   grid: {type: Sum}
 
 connections:
@@ -75,7 +79,7 @@ probes:
 
 metrics:
   ramp: {type: RampRate, probe: p_grid, rated: $rated, limit: $limit}
-  store: {type: StoreSize, power: p_battery, energy: energy, rated: $rated}
+  store: {type: StoreSize, power: p_battery, energy: energy, grid: p_grid, rated: $rated}
   cycles: {type: Cycles, probe: energy}
 
 plots:

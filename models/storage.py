@@ -26,6 +26,8 @@ class StoreUse:
     """The integral of the absolute power: all that went in and all that came out."""
     net: float
     """The stored energy at the end less that at the start."""
+    initial: float = 0.0
+    """The stored energy at the start less the lowest."""
 
     @property
     def peak_power(self) -> float:
@@ -59,6 +61,7 @@ def store_use(
         peak_discharge=max(0.0, highest),
         displaced=absolute_integral(power, interval),
         net=float(marks[-1, -1] - marks[0, 0]),
+        initial=float(marks[0, 0] - emptiest),
     )
 
 

@@ -85,6 +85,10 @@ class AdaptiveRampControl(_Limiter):
     rated = Parameter("W", "The plant's power", above=0)
     memory = Parameter("s", "How long the sky's extremes count", default=2400.0, above=0)
     lag = Parameter("s", "How long a change of the sky takes to count", default=180.0, above=0)
+    capacity = Parameter(
+        "Wh", "The store's, if known: its span to begin with", default=0.0, at_least=0
+    )
+    initial_soc = Parameter("%", "Of that capacity", default=0.5, at_least=0, at_most=1)
 
     @property
     def floor(self) -> Signal:
@@ -92,8 +96,10 @@ class AdaptiveRampControl(_Limiter):
         return minimum(self.u, 0)
 
     def wanted(self, engine: Engine, energy: Signal, earlier: Signal) -> Signal:
-        sky = _running_span(engine, self.u, "power", -math.expm1(-engine.period / self.memory))
-        used = _running_span(engine, energy, "energy")
+        fading = -math.expm1(-engine.period / self.memory)
+        sky = _running_span(engine, self.u, Span(self.u, self.u), "power", fading)
+        empty = energy - self.initial_soc * self.capacity
+        used = _running_span(engine, energy, Span(empty, empty + self.capacity), "energy")
         lagged = engine.state(self.u, name="lagged_power")
         engine.update(lagged, lagged - math.expm1(-engine.period / self.lag) * (self.u - lagged))
         brighter_by = brightening(self.u, lagged, sky)
@@ -102,8 +108,13 @@ class AdaptiveRampControl(_Limiter):
         )
 
 
-def _running_span(engine: Engine, signal: Signal, name: str, fading: float = 0.0) -> Span:
-    before = Span(*(engine.state(signal, name=f"{end}_{name}") for end in ("least", "most")))
+def _running_span(
+    engine: Engine, signal: Signal, initial: Span, name: str, fading: float = 0.0
+) -> Span:
+    before = Span(
+        engine.state(initial.low, name=f"least_{name}"),
+        engine.state(initial.high, name=f"most_{name}"),
+    )
     span = before.including(signal, fading)
     engine.update(before.low, span.low)
     engine.update(before.high, span.high)

@@ -1,6 +1,6 @@
 """The store that a run needed, its price, and the least one that any controller would need."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from blocks.errors import InputError
@@ -11,9 +11,10 @@ from models.chunks import Array
 from models.costs import KWH, TECHNOLOGIES, YEAR, per_year, store_cost
 from models.integrals import integral, running_absolute_integral
 from models.optimum import least_capacity
-from models.storage import charge_histogram, store_use
+from models.storage import StoreUse, charge_histogram, store_use
 
 _HOUR = 3600.0
+_SAMPLED_ROWS = 100_000
 
 
 class _OnStore(Metric):
@@ -41,6 +42,7 @@ class StoreSize(_OnStore):
     """The capacity, power and throughput that a run asked of its store."""
 
     rated = optional(Parameter("W", "The plant's power, to give the capacity in hours", above=0))
+    grid = optional(ProbeName("The power delivered, to warn if the store feeds the plant", "W"))
 
     def measure(self, probes: Mapping[str, Recording]) -> Measurement:
         use = store_use(*self._series(probes))
@@ -52,14 +54,22 @@ class StoreSize(_OnStore):
             "throughput": Figure(use.throughput / _HOUR, "Wh", headline=True),
             "displaced": Figure(use.displaced / _HOUR, "Wh"),
             "net": Figure(use.net / _HOUR, "Wh"),
+            "initial_soc": Figure(100 * use.initial / (use.capacity or 1.0), "%"),
         }
         if self.losses:
             lost = probes[self.losses]
             figures["losses"] = Figure(integral(lost.values, lost.interval) / _HOUR, "Wh")
-        if self.rated is None or use.peak_power < 2 * self.rated:
-            return Measurement(figures)
-        times = f"{use.peak_power / self.rated:,.0f} times the rating"
-        return Measurement(figures, warnings=(f"The store's peak is {times}: look for a spike.",))
+        return Measurement(figures, warnings=tuple(self._warnings(probes, use)))
+
+    def _warnings(self, probes: Mapping[str, Recording], use: StoreUse) -> Iterator[str]:
+        if self.rated is not None and use.peak_power >= 2 * self.rated:
+            times = f"{use.peak_power / self.rated:,.0f} times the rating"
+            yield f"The store's peak is {times}: look for a spike."
+        if self.grid and _given_in_vain(probes[self.power], probes[self.grid]) > use.capacity / 20:
+            yield (
+                "The store discharges while the grid gets nothing, to cover negative PV power. "
+                "If that is a logger's offset at night, clip it: in smoothing.yaml, set floor=0W."
+            )
 
     def charts(self, probes: Mapping[str, Recording]) -> list[Chart]:
         power = probes[self.power]
@@ -141,3 +151,16 @@ def _capacity_figures(capacity: float, rated: float | None) -> dict[str, Figure]
     if rated:
         figures["hours"] = Figure(capacity / _HOUR / rated, "h")
     return figures
+
+
+def _given_in_vain(power: Recording, grid: Recording) -> float:
+    """The energy discharged at a feed-in of 0, estimated from a sample of the rows."""
+    if (power.start, power.interval, len(power.values)) != (
+        grid.start,
+        grid.interval,
+        len(grid.values),
+    ):
+        return 0.0
+    every = len(power.values) // _SAMPLED_ROWS + 1
+    given = power.values[::every][grid.values[::every] == 0]
+    return float(given[given > 0].sum()) * every * power.interval

@@ -19,6 +19,8 @@ parameters:
   natural_frequency: 1/195 rad/s
   damping: null
   gain: null
+  capacity: null                    # the store's, for adaptive
+  initial_soc: null
   order: null
   cutoff: $natural_frequency
   forecast: null
@@ -42,7 +44,8 @@ blocks:
       ramp: {type: RampControl, rated: $rated, limit: $limit, gain: $gain}
       ramp_hold: {type: RampControl, rated: $rated, limit: $limit, gain: $gain, hold: true}
       step: {type: StepControl, rated: $rated, limit: $limit, gain: $gain, window: $step_window}
-      adaptive: {type: AdaptiveRampControl, rated: $rated, limit: $limit}
+      adaptive: {type: AdaptiveRampControl, rated: $rated, limit: $limit, capacity: $capacity,
+                 initial_soc: $initial_soc}
       centered_ma: {type: centered_average.yaml, window: $ma_window,
                     offset_losses: $offset_losses, future: $future}
       ideal_predictive: {type: predictive_filter.yaml, order: $order, cutoff: $cutoff,

@@ -44,6 +44,14 @@ def test_a_sky_within_the_limit_needs_no_store(smooth):
     assert result.metrics["store"]["throughput"] == 0
 
 
+@pytest.mark.parametrize("method", ["adaptive", "ramp"])
+def test_one_drop_from_a_steady_sky_costs_the_least_that_is_possible(smooth, method):
+    drop, rate = 600, 1.5
+    store = smooth(method, np.repeat([800.0, 800.0 - drop], [3600, 3600])).metrics["store"]
+    sampled_triangle = drop * (drop - rate) / (2 * rate)
+    assert 3600 * store["capacity"] == pytest.approx(sampled_triangle, rel=3e-3)
+
+
 def test_it_stays_ready_through_long_calm_spells(smooth):
     assert capacity_ratio(smooth, np.repeat([900.0, 90.0] * 4, 7200)) <= 0.75
 
@@ -59,3 +67,15 @@ def test_the_span_does_not_creep_from_day_to_day(smooth, round_trip):
     days = np.tile(np.r_[np.linspace(-5, day[0], 2000), day], 8)
     energy = smooth("adaptive", days, round_trip=round_trip)["energy"]
     assert np.ptp(energy) < 1.05 * np.ptp(energy[: len(days) // 2])
+
+
+@pytest.mark.parametrize("capacity", ["55 Wh", "70 Wh", "300 Wh", "5 kWh"])
+def test_a_store_that_it_knows_need_not_start_at_the_right_charge(smooth, broken_cloud, capacity):
+    ramp = smooth("adaptive", broken_cloud, capacity=capacity).metrics["ramp"]
+    assert ramp["violations"] == 0
+
+
+def test_under_a_steady_sky_it_settles_at_its_place_in_a_known_store(smooth):
+    steady = np.full(20_000, 900.0)
+    energy = smooth("adaptive", steady, capacity="100 Wh", initial_soc="20 %")["energy"]
+    assert 20 + energy[-1] == pytest.approx(50 + 0.45 * 100 * (1 - 2 / 3), abs=1e-6)
