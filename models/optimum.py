@@ -68,7 +68,8 @@ def _with_short_nights(series: Array, rows: int) -> Array:
     """
     dark = np.concatenate([[False], series <= 0, [False]])
     nights = np.flatnonzero(dark[1:] != dark[:-1]).reshape(-1, 2)
-    cuts = nights[nights[:, 1] - nights[:, 0] > rows] + [rows, 0]
+    cuts = nights[nights[:, 1] - nights[:, 0] > rows]
+    cuts[:, 0] += rows
     return np.concatenate(np.split(series, cuts.ravel())[::2])
 
 

@@ -116,13 +116,13 @@ def draw_chart(
     _style(axes)
     time = _time_axis(chart, start)
     for curve in chart.curves:
-        style = pen(numbers.get(curve.label, 0)) | {"label": curve.label}
+        style: dict[str, Any] = pen(numbers.get(curve.label, 0)) | {"label": curve.label}
         if chart.kind == "bars":
             _draw_bars(axes, curve, style, alone=len(chart.curves) == 1)
         elif chart.kind == "points" and _is_weighted(curve):
             _draw_weighted(axes, curve, chart.weight_label, _weighted_alike(chart, beside))
         elif chart.kind == "points":
-            axes.plot(curve.x, curve.y, _MARKERS[style["linestyle"]], **style | {"linestyle": ""})
+            axes.plot(curve.x, curve.y, _MARKERS[style.pop("linestyle")], linestyle="", **style)
         else:
             rows = peak_rows(curve.y, _MOST_POINTS) if time else slice(None)
             x, y = time.position(curve.x[rows]) if time else curve.x, curve.y[rows]
