@@ -1,4 +1,4 @@
-"""`method: adaptive` against `method: ramp`: the tables of docs/adaptive.md."""
+"""One controller against another, by default `adaptive` against `ramp`: see docs/adaptive.md."""
 
 import argparse
 import tempfile
@@ -33,6 +33,8 @@ _WITH_A_REAL_STORE = (
 )
 
 Parameters = dict[str, Any]
+Methods = tuple[str, str]
+"""The baseline, then ours."""
 
 
 def _figures(parameters: Parameters, files: Files) -> dict[str, float]:
@@ -42,21 +44,23 @@ def _figures(parameters: Parameters, files: Files) -> dict[str, float]:
     return metrics["store"] | metrics["cycles"]
 
 
-def _pair(parameters: Parameters, files: Files) -> list[dict[str, float]]:
-    return [_figures(parameters | {"method": method}, files) for method in ("ramp", "adaptive")]
+def _pair(methods: Methods, parameters: Parameters, files: Files) -> list[dict[str, float]]:
+    return [_figures(parameters | {"method": method}, files) for method in methods]
 
 
-def _row(name: str, parameters: Parameters) -> str:
+def _row(methods: Methods, name: str, parameters: Parameters) -> str:
     files = Files()
-    ramp, ours = _pair(parameters, files)
-    digits = 1 if ramp["capacity"] >= 1 else 3
-    same_store = {"method": "adaptive", "metrics.cycles.capacity": f"{ramp['capacity']} Wh"}
+    base, ours = _pair(methods, parameters, files)
+    if not base["capacity"]:
+        return f"| {name} | 0, {ours['capacity']:.3f} | | 0, {ours['throughput']:.3f} | | |"
+    digits = 1 if base["capacity"] >= 1 else 3
+    same_store = {"method": methods[1], "metrics.cycles.capacity": f"{base['capacity']} Wh"}
     aged = _figures(parameters | same_store, files)["ageing"], ours["ageing"]
     cells = [
-        f"{ramp[key]:.{digits}f}, {ours[key]:.{digits}f} | {ours[key] / ramp[key]:.2f}"
+        f"{base[key]:.{digits}f}, {ours[key]:.{digits}f} | {ours[key] / base[key]:.2f}"
         for key in ("capacity", "throughput")
     ]
-    ageing = ", ".join(f"{value / ramp['ageing']:.2f}" for value in aged)
+    ageing = ", ".join(f"{value / base['ageing']:.2f}" for value in aged)
     return f"| {name} | {' | '.join(cells)} | {ageing} |"
 
 
@@ -102,59 +106,65 @@ def _cases(folder: Path, scratch: Path) -> Iterator[tuple[str, Parameters]]:
 
 
 def _spread(name: str, pairs: list[list[dict[str, float]]]) -> str:
-    ratios = np.array([ours["capacity"] / ramp["capacity"] for ramp, ours in pairs])
+    ratios = np.array([ours["capacity"] / base["capacity"] for base, ours in pairs])
     cells = " | ".join(f"{ratio:.2f}" for ratio in np.percentile(ratios, [0, 50, 90, 100]))
     return f"| {name} | {len(ratios)} | {cells} | {np.mean(ratios <= 0.7):.0%} |"
 
 
-def _synthetic_days(scratch: Path) -> Iterator[list[dict[str, float]]]:
+def _synthetic_days(methods: Methods, scratch: Path) -> Iterator[list[dict[str, float]]]:
     for seed in range(101, 121):
         write_samples(scratch, seed)
-        yield _pair({"data": scratch / "cloudy_day.csv"}, Files())
+        yield _pair(methods, {"data": scratch / "cloudy_day.csv"}, Files())
 
 
-def _stretches(file: Path, days: int, scratch: Path) -> Iterator[list[dict[str, float]]]:
+def _stretches(
+    methods: Methods, file: Path, days: int, scratch: Path
+) -> Iterator[list[dict[str, float]]]:
     """The year cut into stretches, each with a controller that starts from nothing."""
     year, length = _series(file, "GHI"), 1440 * days
     for first in range(0, len(year.values) - length + 1, length):
         rows = slice(first, first + length)
-        yield _pair(_as_power(year.times[rows], year.values[rows], scratch), Files())
+        yield _pair(methods, _as_power(year.times[rows], year.values[rows], scratch), Files())
 
 
-def _half_full(name: str, parameters: Parameters) -> str:
+def _half_full(methods: Methods, name: str, parameters: Parameters) -> str:
     """The least stores that keep the limit from a start at half charge."""
     tune = {"parameter": "capacity", "from": "1 Wh", "to": "200 Wh", "metric": "ramp.largest"}
-    cases = {m: {"parameters": {"method": m}, "tune": tune} for m in ("ramp", "adaptive")}
+    cases = {m: {"parameters": {"method": m}, "tune": tune} for m in methods}
     study = {"diagram": str(_DIAGRAM), "cases": cases, "metrics": ["ramp"]}
-    ramp, ours = run_study(study, parameters)["tuned"] / 3600
-    return f"| {name} | {ramp:.1f}, {ours:.1f} | {ours / ramp:.2f} |"
+    base, ours = run_study(study, parameters)["tuned"] / 3600
+    return f"| {name} | {base:.1f}, {ours:.1f} | {ours / base:.2f} |"
 
 
-def _report(folder: Path, scratch: Path) -> None:
+def _report(methods: Methods, folder: Path, scratch: Path) -> None:
     print(_HEADER, "|---" * 6 + "|", sep="\n")
     for name, parameters in _cases(folder, scratch):
-        print(_row(name, parameters), flush=True)
+        print(_row(methods, name, parameters), flush=True)
     print("\n| Data | Store, Wh | Ratio |", "|---" * 3 + "|", sep="\n")
     for name, parameters in _cases(folder, scratch):
         if name in _WITH_A_REAL_STORE:
-            print(_half_full(name, parameters), flush=True)
+            print(_half_full(methods, name, parameters), flush=True)
     print("\n| Stretches | Number | Least | Median | 90th percentile | Most | At most 0.70 |")
     print("|---" * 7 + "|")
-    print(_spread("Synthetic, seeds 101 to 120", list(_synthetic_days(scratch))))
+    print(_spread("Synthetic, seeds 101 to 120", list(_synthetic_days(methods, scratch))))
     for name, days in (("week", 7), ("day", 1)):
-        pairs = list(_stretches(folder / "dtu_2016.csv.gz", days, scratch))
+        pairs = list(_stretches(methods, folder / "dtu_2016.csv.gz", days, scratch))
         for needs, (least, most) in _NEEDS.items():
             if chosen := [pair for pair in pairs if least <= pair[0]["capacity"] < most]:
-                print(_spread(f"Lyngby, by {name}, `ramp` needs {needs}", chosen), flush=True)
+                title = f"Lyngby, by {name}, `{methods[0]}` needs {needs}"
+                print(_spread(title, chosen), flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.adaptive", description=__doc__)
     default = ROOT.parent / "shared" / "data"
     parser.add_argument("folder", nargs="?", type=Path, default=default, help="of measured data")
+    parser.add_argument("--method", default="adaptive", help="of smoothing.yaml")
+    parser.add_argument("--against", default="ramp", metavar="METHOD")
+    options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         try:
-            _report(parser.parse_args().folder, Path(scratch))
+            _report((options.against, options.method), options.folder, Path(scratch))
         except InputError as error:
             parser.error(str(error))
 

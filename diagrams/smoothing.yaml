@@ -10,7 +10,7 @@ parameters:
   rated: 900 W
   limit: 10 %/min
   method: lpf                     # see parts/smoother.yaml
-  window: null                    # ma, centered_ma: 600 s; ema: 20 min; step: 60 s
+  window: null                    # ma, centered_ma: 600 s; ema: 20 min; step, adaptive_step: 60 s
   offset_losses: false            # ma, centered_ma
   alpha: 0.05                     # ema
   spacing: 20 s

@@ -41,6 +41,14 @@ class _Limiter(Sampled):
         raise NotImplementedError
 
 
+class _Windowed(_Limiter):
+    window = Parameter("s", "The grid code's; rounded to whole periods", default=60.0, above=0)
+
+    def prepare(self, setup: Setup) -> None:
+        super().prepare(setup)
+        self.samples = setup.nearest_samples(self.window, "window")
+
+
 class _ChargeControlled(_Limiter):
     gain = Parameter("1/h", "K, of the charge control", default=6 / 3600, at_least=0)
     reference = Parameter("Wh", "The energy to return to, from that at time 0", default=0.0)
@@ -69,14 +77,8 @@ class RampControl(_ChargeControlled):
         return held_feed_in(wanted, self.u, earlier) if self.hold else wanted
 
 
-class StepControl(_ChargeControlled):
+class StepControl(_Windowed, _ChargeControlled):
     """Like RampControl, but the limit holds only between the ends of a window (Marcos 4.3)."""
-
-    window = Parameter("s", "The grid code's; rounded to whole periods", default=60.0, above=0)
-
-    def prepare(self, setup: Setup) -> None:
-        super().prepare(setup)
-        self.samples = setup.nearest_samples(self.window, "window")
 
 
 class AdaptiveRampControl(_Limiter):
@@ -106,6 +108,10 @@ class AdaptiveRampControl(_Limiter):
         return adaptive_feed_in(
             self.u, brighter_by, energy, used, self.rated, self.rate, engine.period
         )
+
+
+class AdaptiveStepControl(_Windowed, AdaptiveRampControl):
+    """Like AdaptiveRampControl, but the limit holds only between the ends of a window."""
 
 
 def _running_span(

@@ -19,7 +19,7 @@ parameters:
   natural_frequency: 1/195 rad/s
   damping: null
   gain: null
-  capacity: null                    # the store's, for adaptive
+  capacity: null                    # the store's, for the adaptive controls
   initial_soc: null
   order: null
   cutoff: $natural_frequency
@@ -46,6 +46,8 @@ blocks:
       step: {type: StepControl, rated: $rated, limit: $limit, gain: $gain, window: $step_window}
       adaptive: {type: AdaptiveRampControl, rated: $rated, limit: $limit, capacity: $capacity,
                  initial_soc: $initial_soc}
+      adaptive_step: {type: AdaptiveStepControl, rated: $rated, limit: $limit, capacity: $capacity,
+                      initial_soc: $initial_soc, window: $step_window}
       centered_ma: {type: centered_average.yaml, window: $ma_window,
                     offset_losses: $offset_losses, future: $future}
       ideal_predictive: {type: predictive_filter.yaml, order: $order, cutoff: $cutoff,

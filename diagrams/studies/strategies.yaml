@@ -24,6 +24,7 @@ cases:
   ramp: {parameters: {method: ramp}}
   ramp_hold: {parameters: {method: ramp_hold}}
   adaptive: {parameters: {method: adaptive}}
+  adaptive_step: {parameters: {method: adaptive_step}}
   # These two know the future exactly
   centered_ma: {parameters: {method: centered_ma}, tune: *window}
   ideal_predictive: {parameters: {method: ideal_predictive}, tune: *frequency}
@@ -57,7 +58,11 @@ plots:
       - {title: Stored energy, probe: energy}
   controllers:
     title: Controllers
-    cases: [step, ramp, ramp_hold, adaptive]
+    cases: [ramp, ramp_hold, adaptive]
+    panels: *day
+  steps:
+    title: Controllers that keep the limit only between the ends of a minute
+    cases: [step, adaptive_step]
     panels: *day
   forecasts:
     title: Filters with a forecast

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 
 from models.clouds import cloudy_day
 
@@ -79,3 +79,31 @@ def test_under_a_steady_sky_it_settles_at_its_place_in_a_known_store(smooth):
     steady = np.full(20_000, 900.0)
     energy = smooth("adaptive", steady, capacity="100 Wh", initial_soc="20 %")["energy"]
     assert 20 + energy[-1] == pytest.approx(50 + 0.45 * 100 * (1 - 2 / 3), abs=1e-6)
+
+
+def test_with_a_window_of_one_period_the_step_form_is_the_same_control(smooth):
+    stepped = smooth("adaptive_step", window="1 s")
+    assert_array_equal(stepped["p_grid"], smooth("adaptive")["p_grid"])
+
+
+@pytest.mark.parametrize("window", [60, 120])
+def test_in_the_step_form_one_drop_costs_a_staircase(smooth, window):
+    drop, stair = 720, 1.5 * window
+    power = np.repeat([900.0, 900.0 - drop], [3600, 3600])
+    store = smooth("adaptive_step", power, window=window).metrics["store"]
+    assert 3600 * store["capacity"] == pytest.approx(
+        window * np.arange(0, drop, stair).sum(), rel=1e-9
+    )
+
+
+def test_the_step_form_lets_swings_within_the_limit_through(smooth):
+    result = smooth("adaptive_step", np.tile(np.repeat([500.0, 589.0], 7), 300))
+    assert result.metrics["store"]["throughput"] == 0
+
+
+@pytest.mark.parametrize("day", ["broken_cloud", "variable"])
+def test_the_step_form_against_step_on_measured_days(smooth, shared, day):
+    data = shared / "data" / f"varennes_{day}.csv"
+    ours, step = (smooth(method, data).metrics for method in ("adaptive_step", "step"))
+    assert ours["ramp"]["violations"] == 0
+    assert ours["store"]["capacity"] <= 0.60 * step["store"]["capacity"]

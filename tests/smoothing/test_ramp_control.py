@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import solvers
 from tests.support import DIAGRAMS, run
 
-LIMITERS = ["ramp", "ramp_hold", "step", "adaptive"]
+LIMITERS = ["ramp", "ramp_hold", "step", "adaptive", "adaptive_step"]
 WITHOUT_FORECAST = ["ma", "ema", "lpf", "lpf2", "butterworth", *LIMITERS]
 WITH_FORECAST = ["centered_ma", "ideal_predictive", "predictive", "smart_predictive"]
 
@@ -28,9 +28,9 @@ def skies(draw):
 @given(power=skies(), percent=st.floats(0.5, 200))
 def test_the_limit_is_kept_on_any_input(smooth, method, power, percent):
     grid = smooth(method, power, limit=f"{percent} %/min")["p_grid"]
-    lag = 60 if method == "step" else 1
+    lag = 60 if "step" in method else 1
     assert np.abs(grid[lag:] - grid[:-lag]).max() <= 9 * percent / 60 * lag + 1e-10
-    assert grid.min() >= (min(power.min(), 0) - 1e-10 if method == "adaptive" else 0)
+    assert grid.min() >= (min(power.min(), 0) - 1e-10 if "adaptive" in method else 0)
 
 
 @pytest.mark.parametrize("method", WITHOUT_FORECAST + WITH_FORECAST)
