@@ -5,10 +5,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from models.clouds import cloudy_day
 
 
-def capacity_ratio(smooth, data, **parameters):
-    ours, ramp = (smooth(method, data, **parameters).metrics for method in ("adaptive", "ramp"))
+def capacity_ratio(smooth, data, methods=("adaptive", "ramp"), **parameters):
+    ours, base = (smooth(method, data, **parameters).metrics for method in methods)
     assert ours["ramp"]["violations"] == 0
-    return ours["store"]["capacity"] / ramp["store"]["capacity"]
+    return ours["store"]["capacity"] / base["store"]["capacity"]
 
 
 @pytest.mark.parametrize(
@@ -104,6 +104,4 @@ def test_the_step_form_lets_swings_within_the_limit_through(smooth):
 @pytest.mark.parametrize("day", ["broken_cloud", "variable"])
 def test_the_step_form_against_step_on_measured_days(smooth, shared, day):
     data = shared / "data" / f"varennes_{day}.csv"
-    ours, step = (smooth(method, data).metrics for method in ("adaptive_step", "step"))
-    assert ours["ramp"]["violations"] == 0
-    assert ours["store"]["capacity"] <= 0.60 * step["store"]["capacity"]
+    assert capacity_ratio(smooth, data, ("adaptive_step", "step")) <= 0.60
