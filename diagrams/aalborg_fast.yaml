@@ -7,7 +7,7 @@ parameters:
   column: irradiance
   method: lpf                     # any in parts/smoother.yaml that needs no forecast
   time_constant: 370 s            # lpf
-  window: null                    # ma: 600 s; ema: 20 min; step: 60 s
+  window: null                    # ma: 600 s; ema: 20 min; step, adaptive_step: 60 s
   alpha: 0.05                     # ema
   natural_frequency: 1/195 rad/s  # lpf2
   rated: 900 W
