@@ -1,6 +1,6 @@
 """A checked diagram: flat blocks wired port to port, and what to record and measure."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -74,7 +74,10 @@ class Part:
     def find_port(self, name: str) -> str:
         """The port that `block`, `block.port` or `subsystem.block.port` means as a signal."""
         part, (*way, last) = self, [word.strip() for word in name.split(".")]
-        for word in way:
+        for depth, word in enumerate(way):
+            if part.block:
+                last = ".".join([*way[depth:], last])
+                break
             if word not in part.children:
                 raise InputError(
                     f"there is no block '{part.inner(word)}'", suggestion(word, part.children)
@@ -86,6 +89,14 @@ class Part:
             return part.children[last].inner(part.children[last].main_output())
         valid = [*part.outputs, *part.children, *part.inputs]
         raise InputError(f"there is no signal '{part.inner(last)}'", suggestion(last, valid))
+
+
+def split_port(name: str, paths: Container[str]) -> tuple[str, str]:
+    """The path of the part that has this port or state, and the rest, which may hold dots."""
+    path = name.rpartition(".")[0]
+    while path and path not in paths:
+        path = path.rpartition(".")[0]
+    return path, name[len(path) + 1 :] if path else name
 
 
 @dataclass(frozen=True)
@@ -157,6 +168,10 @@ class Diagram:
             raise InputError(f"'{port}' is not wired", "Name an output.")
         return self.sources[port]
 
+    def owner(self, name: str) -> str:
+        """The path of the block that has this port or state."""
+        return split_port(name, self.blocks)[0]
+
     def to_networkx(self) -> "networkx.MultiDiGraph":
         """Blocks as nodes (with `part`), and wires as edges (with `output` and `input`)."""
         import networkx
@@ -166,6 +181,6 @@ class Diagram:
         for path, part in self.blocks.items():
             for name in part.inputs:
                 if source := self.sources.get(part.inner(name)):
-                    block, _, output = source.rpartition(".")
+                    block, output = split_port(source, self.blocks)
                     graph.add_edge(block, path, output=output, input=name)
         return graph

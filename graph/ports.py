@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from blocks.errors import InputError
 from blocks.units import parse_unit, si_unit
 from graph.connections import Wires
-from graph.diagram import Part
+from graph.diagram import Part, split_port
 from graph.problems import Problems
 
 
@@ -37,7 +37,7 @@ def find_sources(parts: Mapping[str, Part], wires: Wires, problems: Problems) ->
 
 
 def _report_unwired(port: str, parts: Mapping[str, Part], wires: Wires, problems: Problems) -> None:
-    path, _, name = port.rpartition(".")
+    path, name = split_port(port, parts)
     if not path:
         problems.add(
             InputError(
@@ -45,7 +45,7 @@ def _report_unwired(port: str, parts: Mapping[str, Part], wires: Wires, problems
                 "Use it as a block's type in another diagram.",
             )
         )
-    elif path in parts and not {port, f"{path}.*"} & wires.broken:
+    elif not {port, f"{path}.*"} & wires.broken:
         part = parts[path]
         if name in part.inputs:
             cause = f"the input '{name}' is not wired"

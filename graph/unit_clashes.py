@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from graph.diagram import Part
+from graph.diagram import Part, split_port
 from graph.known_units import Doubt, Known, best
 
 
@@ -98,8 +98,9 @@ def _of_reciprocal(plain: Known, angular: Known) -> Clash | None:
 
 def _sibling(port: str, wanted: Known, parts: Mapping[str, Part]) -> str | None:
     """The one other output of the same block that is in the wanted unit."""
-    part = parts.get(port.rpartition(".")[0])
-    if part is None or port.rpartition(".")[2] not in part.outputs:
+    path, output = split_port(port, parts)
+    part = parts.get(path)
+    if part is None or output not in part.outputs:
         return None
     fitting = [name for name, unit in part.outputs.items() if unit == wanted.unit_name]
     return part.inner(fitting[0]) if len(fitting) == 1 else None

@@ -183,7 +183,7 @@ class _Sheet:
 
     def _colour(self, port: str) -> str:
         """That of the block which drives the port."""
-        source = self.diagram.blocks.get(self.diagram.sources.get(port, "").rpartition(".")[0])
+        source = self.diagram.blocks.get(self.diagram.owner(self.diagram.sources.get(port, "")))
         return self.paints[source.steps_per_period or 0].line if source else GREY
 
 

@@ -131,7 +131,7 @@ def metric_identity(diagram: Diagram, name: str) -> str:
 def _upstream(diagram: Diagram, signals: list[str]) -> Iterator[tuple[Any, ...]]:
     seen = set()
     while signals:
-        path = signals.pop().rpartition(".")[0]
+        path = diagram.owner(signals.pop())
         if path not in seen:
             seen.add(path)
             part = diagram.blocks[path]
