@@ -39,6 +39,8 @@ class Recording:
     """From and to, in s, of each stretch in which the diagram's data was not measured."""
     data_step: float | None = None
     """The usual time between the rows of the diagram's finest data file, s."""
+    keep: str = "sample"
+    """What a row holds: a `sample`, or the `mean`, `rms`, `min` or `max` up to its time."""
 
 
 @dataclass(frozen=True)

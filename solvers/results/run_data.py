@@ -158,6 +158,7 @@ class RunData:
         data = self.diagram.data if self.diagram else []
         gaps = tuple(sorted(gap for series in data for gap in series.gaps))
         finest = min((series.step for series in data), default=None)
+        keeps = {n: probe.keep for n, probe in self.diagram.probes.items()} if self.diagram else {}
         return {
             name: Recording(
                 trace.si_values,
@@ -166,6 +167,7 @@ class RunData:
                 None if trace.unit is None else si_unit(trace.unit),
                 gaps,
                 finest,
+                keeps.get(name, "sample"),
             )
             for name, trace in self.traces.items()
         }
