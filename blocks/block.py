@@ -19,6 +19,9 @@ class Block(Component, abstract=True):
         Parameter("s", "Act at this interval and hold in between; continuous if left out", above=0)
     )
 
+    follows_events: ClassVar[bool] = False
+    """Whether a `Sampled` block without a period is continuous where events are located."""
+
     signals: dict[str, Signal]
     """The ports' signals by name, while `equations` runs."""
 

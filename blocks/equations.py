@@ -12,12 +12,22 @@ from models.maths import Signal
 
 
 @dataclass(eq=False)
+class Reset:
+    """A condition and an action: a state becomes `value` at each event at which `when` holds."""
+
+    when: Signal
+    value: Signal
+
+
+@dataclass(eq=False)
 class State:
     """A value that is carried from step to step.
 
     A continuous one has a `derivative`. An `update` is taken once an instant is over; with a
     derivative it is a reset, from which the step is integrated.
     A `held` one is a sampled block's output, and its update counts from that very instant.
+    A `reset` is taken after any update, and at located events too. A state that has nothing else
+    is a mode.
     """
 
     name: str
@@ -31,6 +41,7 @@ class State:
     upper: float | None = None
     is_output: bool = False
     """Whether it holds the block's output of the same name."""
+    reset: Reset | None = None
 
 
 @dataclass(eq=False)
@@ -129,6 +140,10 @@ class Equations:
     requirements: list[Check] = field(default_factory=list)
     """Conditions on the state at time 0, without which the diagram is refused."""
     limits: list[Limit] = field(default_factory=list)
+    stops: list[Check] = field(default_factory=list)
+    """Conditions on which the run ends as intended."""
+    located: list[Signal] = field(default_factory=list)
+    """Signals that change at their true times, whatever `simulation.events` says."""
     breaks: dict[Fraction, Signal] = field(default_factory=dict)
     """By the part of a step at which a delayed jump arrives: 1 from there on, 0 before."""
     passages: list[Passage] = field(default_factory=list)

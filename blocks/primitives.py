@@ -9,17 +9,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from blocks.edges import grid_advice
-from blocks.equations import Check, DelayLine, Equations, Limit, State
+from blocks.equations import Check, DelayLine, Equations, Limit, Reset, State
 from blocks.setup import LONGEST_DELAY_LINE, in_steps
 from blocks.transport import interpolated, piecewise
 from blocks.units import format_quantity
-from models.maths import Signal, clip, cos, log, maximum, minimum, sqrt, where
+from models.maths import Signal, clip, cos, either, log, maximum, minimum, sqrt, where
 
 _SNAP = 1e-6
 """Of a step: how much later than an instant a data row may lie and still count as at it."""
 
 _NEXT_STREAM = 2**40
 """Added to a seed that a block uses again. No seed is as large."""
+
+TRIGGERS = ("rising", "falling", "either", "level")
 
 
 class Engine:
@@ -33,6 +35,8 @@ class Engine:
         self._handles: list[Signal] = []  # a symbol's hash is its address: keep it alive
         self._slopes: dict[State, Signal] = {}
         self._resets: dict[State, Signal] = {}
+        self._modes: set[State] = set()
+        self._actions: dict[State, Reset] = {}
         self._draws = Counter[int]()
         self.sampled = steps_per_period is not None
         """Whether the block acts only at instants."""
@@ -79,9 +83,7 @@ class Engine:
 
     def derivative(self, state: Signal, slope: Signal) -> None:
         """d state / dt = slope. In a sampled block this is a forward-Euler update."""
-        record = self._record(state)
-        if not isinstance(record, State):
-            raise ValueError("a delay line takes an update, not a derivative")
+        record = self._state_record(state)
         if self.sampled:
             self._slopes[record] = casadi.SX(slope)
             self._step_forward(record)
@@ -96,11 +98,71 @@ class Engine:
         record = self._record(state)
         if isinstance(record, DelayLine):
             record.value = casadi.SX(value)
+        elif record in self._modes:
+            record.reset = Reset(casadi.SX(1), casadi.SX(value))
         else:
-            self._resets[record] = casadi.SX(clip(value, record.lower, record.upper))
-            self._at_instants(record, self._resets[record])
-            if record in self._slopes:
-                self._step_forward(record)
+            self._update(record, value)
+
+    def mode(self, initial: Signal = 0.0, *, name: str = "mode") -> Signal:
+        """A state that is constant between events, such as a relay's position.
+
+        Its `update` is taken at each instant. Where events are located it is taken at each of them
+        too, over and over until nothing changes.
+        """
+        mode = self.state(initial, name=name)
+        if not self.sampled:
+            self._modes.add(self._state_record(mode))
+        return mode
+
+    def edge(self, condition: Signal, trigger: str = "rising") -> Signal:
+        """1 at the event at which `condition` has turned true (`rising`), false, or `either`.
+
+        There is no edge at time 0. `level` gives the condition itself.
+        """
+        if trigger not in TRIGGERS:
+            raise ValueError(f"the trigger must be one of {', '.join(TRIGGERS)}, not {trigger!r}")
+        holds = casadi.SX(condition) != 0
+        if trigger == "level":
+            return holds
+        held = self.mode(holds, name="was")
+        self.update(held, holds)
+        return {"rising": holds > held, "falling": holds < held, "either": holds != held}[trigger]
+
+    def reset(self, state: Signal, when: Signal, value: Signal, trigger: str = "rising") -> None:
+        """The state moves on from `value` once the event is over at which `when` turns true.
+
+        `trigger` is as for `edge`. Of several resets at one event, the last one written counts.
+        """
+        record, fires = self._state_record(state), self.edge(when, trigger)
+        value = casadi.SX(clip(value, record.lower, record.upper))
+        if earlier := self._actions.get(record):
+            fires, value = either(earlier.when, fires), where(fires, value, earlier.value)
+        self._actions[record] = Reset(fires, value)
+
+    def locate(self, signal: Signal) -> Signal:
+        """`signal`, with all comparisons behind it located, whatever `simulation.events` says."""
+        if not self.sampled:
+            self._equations.located.append(casadi.SX(signal))
+        return signal
+
+    def stop(self, condition: Signal) -> None:
+        """End the run, as intended, after the first instant at or before which this has held."""
+        if not self.sampled:
+            has_held = self.mode(name="has_held")
+            condition = either(has_held, condition)
+            self.update(has_held, condition)
+        self._equations.stops.append(Check(self._block, casadi.SX(condition), self._steps, ""))
+
+    def _finish(self) -> None:
+        """Join each state's resets to what else the block has said of it, in whatever order."""
+        for state, reset in self._actions.items():
+            if self.sampled or (state.update is not None and state.derivative is None):
+                otherwise = self._resets.get(state, state.symbol)
+                self._update(state, where(reset.when, reset.value, otherwise))
+            elif state.reset:
+                state.reset.value = where(reset.when, reset.value, state.reset.value)
+            else:
+                state.reset = reset
 
     def delay_line(self, samples: int, initial: Signal = 0.0) -> Signal:
         """What `update` put into the line `samples` instants ago; `initial` until then."""
@@ -236,6 +298,12 @@ class Engine:
                 *moved[:: len(moved) // 100 + 1].tolist(),
             )
 
+    def _update(self, state: State, value: Signal) -> None:
+        self._resets[state] = casadi.SX(clip(value, state.lower, state.upper))
+        self._at_instants(state, self._resets[state])
+        if state in self._slopes:
+            self._step_forward(state)
+
     def _at_instants(self, state: State, value: Signal) -> None:
         state.update = where(self._equations.hit(self._steps), value, state.symbol)
 
@@ -282,6 +350,12 @@ class Engine:
         self._states[value.element_hash()] = record
         self._handles.append(value)
         return value
+
+    def _state_record(self, state: Signal) -> State:
+        record = self._record(state)
+        if not isinstance(record, State):
+            raise ValueError("a delay line takes an update, and neither a derivative nor a reset")
+        return record
 
     def _record(self, state: Signal) -> State | DelayLine:
         record = self._states.get(state.element_hash()) if isinstance(state, casadi.SX) else None

@@ -56,10 +56,15 @@ class Simulation:
             started, stop = time.perf_counter(), min(self.count + chunk, end)
             self.count = kernel.run(self.memory, self.count, stop)
             if self.count < stop:
-                return False
+                return self.ended_by is not None
             elapsed = max(time.perf_counter() - started, 1e-6)
             chunk = max(int(chunk * min(_CHUNK_SECONDS / elapsed, 8)), 1)
         return True
+
+    @property
+    def ended_by(self) -> str | None:
+        """The block that has ended the run as intended, if one has."""
+        return next((b for b, slot in self.step.stops.items() if self.memory[slot.data]), None)
 
     def evaluate(self, values: list[Node]) -> NDArray[np.float64]:
         """What nodes are at the instant `count`. The run does not notice."""

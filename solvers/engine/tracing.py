@@ -106,6 +106,7 @@ def _trace_block(part: Part, inputs: dict[str, Signal], equations: Equations) ->
     first_state, first_line = len(equations.states), len(equations.delay_lines)
     with refusals(block, {}):
         block.equations(engine)
+        engine._finish()
         outputs = {name: _scalar(block.signals.get(name), name) for name in part.outputs}
     if any(line.value is None for line in equations.delay_lines[first_line:]):
         raise InputError("nothing enters its delay line", "Call engine.update(line, value).")
@@ -201,10 +202,12 @@ def _expression_fields(equations: Equations) -> Iterator[tuple[Any, Any]]:
         yield from (
             (fields, k) for k in ("initial", "derivative", "update") if fields[k] is not None
         )
+        yield from ((vars(state.reset), k) for k in ("when", "value") if state.reset)
+    yield from ((equations.located, index) for index in range(len(equations.located)))
     yield from ((vars(line), "value") for line in equations.delay_lines)
     yield from ((vars(item), "signal") for item in (*equations.passages, *equations.snapshots))
     yield from ((vars(passage), "initial") for passage in equations.passages)
-    for item in (*equations.checks, *equations.requirements, *equations.limits):
+    for item in (*equations.checks, *equations.requirements, *equations.limits, *equations.stops):
         yield vars(item), "condition"
 
 

@@ -44,6 +44,7 @@ class Reference:
         self.torn = np.zeros(len(self.system.tears))
         self.held = np.array([state.held for state in eq.states], dtype=bool)
         self.moving = np.array([state.derivative is not None for state in eq.states], dtype=bool)
+        self.jumping = np.array([state.reset is not None for state in eq.states], dtype=bool)
         self.slopes = self.function(
             [0 if s.derivative is None else s.derivative for s in eq.states]
         )
@@ -106,6 +107,8 @@ class Reference:
         eq, diagram = self.equations, self.diagram
         initial = self.function([state.initial for state in eq.states])
         updates = self.function([s.symbol if s.update is None else s.update for s in eq.states])
+        whens = self.function([s.reset.when if s.reset else 0 for s in eq.states])
+        values = self.function([s.reset.value if s.reset else 0 for s in eq.states])
         entering = self.function([line.value for line in eq.delay_lines])
         shots = self.function([shot.signal for shot in eq.snapshots])
         probes = self.function([self.system.signals[p.signal] for p in diagram.probes.values()])
@@ -118,7 +121,8 @@ class Reference:
             now = self.point(count, 0, x, instant=True)
             rows.append(probes(now))
             new = updates(now)
-            moved = np.where(self.held | self.moving, new, x)
+            new = np.where(whens(now), values(now), new)
+            moved = np.where(self.held | self.moving | self.jumping, new, x)
             for begin, end in pairwise([0, *sorted(eq.breaks), 1]):
                 ends = {(begin, False): moved, (end, True): self.step(count, moved, begin, end)}
                 for index, shot in enumerate(eq.snapshots):

@@ -30,7 +30,11 @@ class Stages:
         self._initial = self._translated({state: state.initial for state in states})
         self._slopes = self._translated({state: state.derivative for state in states})
         self._updates = self._translated({state: state.update for state in states})
-        self._resets = [state for state in self._slopes if state in self._updates]
+        for state, reset in ((state, state.reset) for state in states if state.reset):
+            when, value = translator([reset.when, reset.value])
+            otherwise = self._updates.get(state, self.slots[state])
+            self._updates[state] = self.nodes.make("select", when, value, otherwise)
+        self._resets = [s for s in self._updates if s in self._slopes or s.reset]
         self._torn = dict(
             zip(system.tears, translator([tear.definition for tear in system.tears]), strict=True)
         )
@@ -143,7 +147,8 @@ class Stages:
         }
         is_implicit = len(row) > len(self.all)
         changes = {state: nodes.variable() for state in earlier} if is_implicit else earlier
-        known = {self.slots[s]: self.instant(new) for s, new in self._updates.items() if s.held}
+        at_once = (s for s in self._updates if s.held or s.reset)
+        known = {self.slots[s]: self.instant(self._updates[s]) for s in at_once}
         known |= dict.fromkeys(translator.hits.values(), nodes.zero) | self._passed(part)
         known |= {
             self.slots[s]: make("stage", self._origin(s), change) for s, change in changes.items()

@@ -41,6 +41,13 @@ class StepProgram:
             table = self._nodes.table(line.ring)
             index, value = stages.at([line.index, line.value])
             self.program.writes.append(make("store", 1.0, index, value, data=(line.period, table)))
+        self.stops = {stop.block: self._nodes.slot() for stop in system.equations.stops}
+        """For each block that can end the run, whether it has. The next instant looks at it."""
+        for stop in system.equations.stops:
+            slot, (holds,) = self.stops[stop.block], stages.at([stop.condition])
+            holds = make("and", self._nodes.hit(stop.period), holds)
+            self.program.updates[slot] = make("or", self.program.updates.get(slot, 0.0), holds)
+            self.program.effects.append(make("check", make("not", slot), data=(1,)))
         self.last_statuses = {}
         """A slot for each iteration within a step; the next instant looks at it."""
         within = [stage for stage in stages.all if stage is not stages.instant]
