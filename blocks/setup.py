@@ -106,3 +106,21 @@ class Setup:
                 key=key,
             )
         return samples
+
+
+class TriggeredSetup(Setup):
+    """The surroundings of a block in a triggered subsystem, which has no period to read."""
+
+    def __getattribute__(self, name: str) -> Any:
+        if name == "period":
+            raise needs_a_period()
+        return super().__getattribute__(name)
+
+
+def needs_a_period() -> InputError:
+    """The refusal of a block that counts on a fixed time between its instants."""
+    return InputError(
+        "it needs a fixed time between its instants, and a triggered subsystem has none",
+        "Move it out of the subsystem, or use 'enabled: hold' in place of 'trigger'. "
+        "To add up or count at each trigger, use a Sum and a UnitDelay.",
+    )

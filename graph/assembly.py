@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from blocks import Sampled, Setup
+from blocks import Setup
 from blocks.data.series import Series
 from blocks.errors import InputError, Location, suggestion
 from blocks.parameters import UnitName
-from blocks.setup import whole_steps
+from blocks.setup import TriggeredSetup
 from graph.components import build, refusals
 from graph.connections import Wires
 from graph.diagram import Part
@@ -18,6 +18,7 @@ from graph.document import YamlNode
 from graph.problems import AlreadyReportedError
 from graph.recipes import EXAMPLE, BlockRecipe, Recipes, SubsystemRecipe
 from graph.references import block_value
+from graph.schedules import Schedule
 from graph.values import Given, Scope
 
 _LONGEST_WAIT = 8
@@ -35,6 +36,8 @@ class Assembly:
         self.data: list[Series] = []
         self.warnings: list[str] = []
         self._scopes: list[Scope] = []
+        self._schedules = {"": Schedule()}
+        """Inside each subsystem, by its path."""
 
     def fill(
         self, level: Part, sections: dict[str, YamlNode], scope: Scope, trail: list[Path]
@@ -45,6 +48,13 @@ class Assembly:
             Given(sections[key], scope) for key in ("inputs", "outputs", "connections")
         ]
         shorthands = list(self._declare_ports(level, sections, scope, set(entries)))
+        for name in level.gate_inputs:
+            if name in level.outputs or name in entries:
+                raise InputError(
+                    f"it gains the input '{name}', but {level.type_name} uses that name already",
+                    "Rename the block or output there.",
+                )
+            level.inputs.setdefault(name, None)
         blocks = _Blocks(self, level, {n: Given(e, scope) for n, e in entries.items()}, trail)
         scope.block_value = blocks.value
         self._scopes.append(scope)
@@ -64,15 +74,16 @@ class Assembly:
             scope.block_value = None
 
     def block(self, path: str, recipe: BlockRecipe) -> Part | None:
-        location, kind, keys = recipe.location, recipe.kind, recipe.keys
+        schedule = self._schedules[path.rpartition(".")[0]]
+        location, kind = recipe.location, recipe.kind
+        keys = schedule.completed(kind, recipe.keys)
         block = build(kind, keys, location, self.problems, path)
         if block is None or self.step is None:
             return None
         with refusals(block, keys):
-            steps = 1 if isinstance(block, Sampled) else None
-            if block.period is not None:
-                steps = whole_steps(block.period, self.step, "period")
-            setup = Setup(path, self.step, self.step * (steps or 1), self.recipes.files)
+            steps = schedule.steps_of(block, self.step)
+            surroundings = TriggeredSetup if schedule.is_triggered else Setup
+            setup = surroundings(path, self.step, self.step * (steps or 1), self.recipes.files)
             setup.has_period = block.period is not None
             block.prepare(setup)
             # A key beside the type is a default that others may replace; a later one is meant.
@@ -85,15 +96,26 @@ class Assembly:
             self.warnings += [f"{path}: {warning}" for warning in setup.warnings]
             inputs = {name: port.unit for name, port in block.input_ports().items()}
             outputs = {name: port.unit for name, port in block.output_ports().items()}
-            return Part(path, location, kind.__name__, inputs, outputs, block, steps, keys=keys)
+            part = Part(path, location, kind.__name__, inputs, outputs, block, steps, keys=keys)
+        schedule = schedule.within(part, recipe.schedule_keys, self.step, self.problems)
+        part.gate, part.offset_steps = schedule.gate, schedule.offset_steps if steps else 0
+        return part
 
     def subsystem(self, path: str, recipe: SubsystemRecipe, trail: list[Path]) -> Part:
         part = Part(path, recipe.location, recipe.file.name, {}, {})
-        for key, given in recipe.keys.items():
+        outer = self._schedules[path.rpartition(".")[0]]
+        self._schedules[path] = outer.within(part, recipe.schedule_keys, self.step, self.problems)
+        part.gate = self._schedules[path].gate
+        for key, given in (recipe.schedule_keys | recipe.keys).items():
             with self.problems.caught(given.node.location, path):
                 if isinstance(given.resolved().node.value, str | float):
                     part.settings[key] = given.text()
         self.fill(part, recipe.sections, recipe.scope, [*trail, recipe.file])
+        is_shifted = self._schedules[path].offset_steps != outer.offset_steps
+        if is_shifted and not any(inner.steps_per_period for _, inner in part.descendants()):
+            self.warnings.append(
+                f"{path}: 'offset' has no effect: no block in it is sampled. Give it a period too."
+            )
         return part
 
     def _declare_ports(

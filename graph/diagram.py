@@ -16,6 +16,28 @@ if TYPE_CHECKING:
     import networkx
 
 
+@dataclass(frozen=True, eq=False)
+class Gate:
+    """What an enabled or triggered subsystem makes its blocks wait for."""
+
+    path: str
+    """The subsystem's, whose inputs `enable` and `trigger` work the gate."""
+    enabled: str | None
+    trigger: str | None
+    steps_per_period: int | None
+    """How often it looks at those inputs; None for all the time."""
+    offset_steps: int
+    outer: "Gate | None"
+
+    @property
+    def inputs(self) -> list[str]:
+        return ["enable"] * bool(self.enabled) + ["trigger"] * bool(self.trigger)
+
+    @property
+    def is_triggered(self) -> bool:
+        return bool(self.trigger or (self.outer and self.outer.is_triggered))
+
+
 @dataclass(eq=False)
 class Part:
     """A block or a subsystem in its place. Its ports are known as `<path>.<port>`."""
@@ -38,6 +60,15 @@ class Part:
     """The parameters that a subsystem's user set, as text."""
     keys: dict[str, Given] = field(default_factory=dict, repr=False)
     """A block's keys as written, by which a message can name the setting behind one."""
+    offset_steps: int = 0
+    """A sampled block's first instant."""
+    gate: Gate | None = None
+    """That of the innermost enabled or triggered subsystem that it is, or lies in."""
+
+    @property
+    def gate_inputs(self) -> list[str]:
+        """Those of its inputs that enable or trigger it."""
+        return self.gate.inputs if self.gate and self.gate.path == self.path else []
 
     def inner(self, name: str) -> str:
         """The full name of one of its ports or children."""
@@ -53,7 +84,8 @@ class Part:
         """The input that a wire means when it names none."""
         ports = self.block.input_ports() if self.block else {}
         required = [name for name, port in ports.items() if port.required]
-        return self._main(list(self.inputs), "u", "input", required)
+        names = [name for name in self.inputs if name not in self.gate_inputs]
+        return self._main(names or list(self.inputs), "u", "input", required)
 
     def main_output(self) -> str:
         """The output that a wire or probe means when it names none."""

@@ -21,7 +21,8 @@ def find_sources(parts: Mapping[str, Part], wires: Wires, problems: Problems) ->
         if part.block:
             needed = {name: port.required for name, port in part.block.input_ports().items()}
         else:
-            needed = dict.fromkeys(part.inputs, False) | dict.fromkeys(part.outputs, True)
+            needed = dict.fromkeys(part.inputs, False)
+            needed |= dict.fromkeys([*part.gate_inputs, *part.outputs], True)
         for name, required in needed.items():
             way = [part.inner(name)]
             while way[-1] not in sources and way[-1] in wires.into and way[-1] not in way[:-1]:

@@ -13,6 +13,7 @@ from graph.document import YamlNode
 from graph.inheritance import read_diagram
 from graph.overrides import Overrides
 from graph.problems import Problems
+from graph.schedules import ScheduleSettings
 from graph.settings import SECTIONS
 from graph.values import Given, Scope
 
@@ -20,6 +21,8 @@ MOST_BLOCKS = 20_000
 DEEPEST_SUBSYSTEM = 16
 
 EXAMPLE = "gain: {type: Gain, gain: 2}"
+
+_GATE_INPUTS = {"enabled": "enable", "trigger": "trigger"}
 
 
 @dataclass
@@ -29,6 +32,8 @@ class BlockRecipe:
     kind: type[Block]
     origin: Path | str
     """The file that gave it its type."""
+    schedule_keys: dict[str, Given]
+    """Its `offset`, unless its type has a key of that name."""
 
 
 @dataclass
@@ -38,6 +43,8 @@ class SubsystemRecipe:
     file: Path
     sections: dict[str, YamlNode]
     scope: Scope
+    schedule_keys: dict[str, Given]
+    """The keys that say when its blocks act."""
 
 
 def sections_of(document: YamlNode, problems: Problems) -> dict[str, YamlNode]:
@@ -88,7 +95,9 @@ class Recipes:
             return self._subsystem(path, location, kind, keys, trail)
         self.read += keys.values()
         block_type = named_type(kind, self._types, "block")
-        return BlockRecipe(location, keys, block_type, kind.node.location.file)
+        is_shifted = "offset" in keys and "offset" not in block_type.declarations()
+        schedule_keys = {"offset": keys.pop("offset")} if is_shifted else {}
+        return BlockRecipe(location, keys, block_type, kind.node.location.file, schedule_keys)
 
     def _count(self, location: Location) -> None:
         self._attempts += 1
@@ -112,7 +121,9 @@ class Recipes:
                 f"there is no variant '{select.text()}'", suggestion(select.text(), variants)
             )
         for variant in variants.values():
-            self.other_variants.setdefault(path, set()).update(self._inputs_of(variant))
+            own = keys_of(variant.node, variant.scope, "a variant", EXAMPLE)
+            gates = [name for key, name in _GATE_INPUTS.items() if key in own]
+            self.other_variants.setdefault(path, set()).update(self._inputs_of(variant), gates)
         return chosen.node.location, keys_of(chosen.node, chosen.scope, "a variant", EXAMPLE) | keys
 
     def _inputs_of(self, variant: Given) -> list[str]:
@@ -144,11 +155,15 @@ class Recipes:
         with kind.blamed():
             sections = sections_of(read_diagram(file, self.files), self.problems)
         defaults = sections["parameters"].mapping("'parameters'")
+        valid = list(defaults | ScheduleSettings.declarations())
         for key, given in keys.items():
-            if key not in defaults:
-                self.problems.add(given.node.unknown_key(key, list(defaults)), within=path)
+            if key not in valid:
+                self.problems.add(given.node.unknown_key(key, valid), within=path)
+        schedule_keys = {k: given for k, given in keys.items() if k in valid and k not in defaults}
+        self.read += schedule_keys.values()
         known = {key: given for key, given in keys.items() if key in defaults}
-        return SubsystemRecipe(location, known, file, sections, Scope(defaults, known, path))
+        scope = Scope(defaults, known, path)
+        return SubsystemRecipe(location, known, file, sections, scope, schedule_keys)
 
 
 def _is_file(kind: Given) -> bool:

@@ -32,7 +32,8 @@ Every type that a diagram can name. `sunblock blocks TYPE` prints the same for o
 - Signals are in SI.
 - Another block or a metric can read any key or derived value as `$block.name`.
 - Every block also takes `period`: it then acts at that interval and holds in between. Without one
-  it is continuous, or, if marked *sampled*, acts at every step.
+  it is continuous, or, if marked *sampled*, acts at every step. A sampled block takes
+  `offset`, its first instant, unless its type has a key of that name.
 """
 
 

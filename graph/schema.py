@@ -6,10 +6,12 @@ It checks the shape of a file. Units, wiring and ranges are left to the loader.
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
+from blocks import Block
 from blocks.component import Component
 from blocks.parameters import Declaration
 from blocks.registry import block_types, metric_types
 from graph.reference import Entry, default, takes
+from graph.schedules import ScheduleSettings
 from graph.settings import SECTIONS, ProbeSettings, SimulationSettings
 
 Schema: TypeAlias = dict[str, Any]
@@ -47,6 +49,7 @@ def diagram_schema() -> Schema:
             "whole_block": _whole_block(blocks),
             "whole_metric": _whole(metrics),
             "variant": _variant(blocks),
+            "offset": _value(ScheduleSettings.offset),
             "metric": _metric(metrics),
             **{f"block.{name}": _keys(kind, typed=True) for name, kind in blocks.items()},
             **{f"metric.{name}": _keys(kind, typed=True) for name, kind in metrics.items()},
@@ -156,6 +159,8 @@ def _type_names(types: Mapping[str, type[Component]]) -> list[Schema]:
 def _keys(kind: type[Component], typed: bool = False) -> Schema:
     keys = {key: _value(declaration) for key, declaration in kind.declarations().items()}
     others = {"type": {}, "forward": _FORWARD} if typed else {}
+    if issubclass(kind, Block):
+        others["offset"] = _use("offset")
     return {"properties": others | keys, "additionalProperties": False}
 
 
