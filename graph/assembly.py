@@ -28,7 +28,7 @@ _LONGEST_WAIT = 8
 class Assembly:
     """The parts and wires of one diagram, while it loads."""
 
-    def __init__(self, step: float | None, recipes: Recipes) -> None:
+    def __init__(self, step: float | None, recipes: Recipes, locates_events: bool = False) -> None:
         self.step = step
         self.recipes = recipes
         self.problems = recipes.problems
@@ -36,7 +36,7 @@ class Assembly:
         self.data: list[Series] = []
         self.warnings: list[str] = []
         self._scopes: list[Scope] = []
-        self._schedules = {"": Schedule()}
+        self._schedules = {"": Schedule(locates_events=locates_events)}
         """Inside each subsystem, by its path."""
 
     def fill(

@@ -187,6 +187,8 @@ class Diagram:
     """The SI unit of each of `parameters` that has one."""
     saved_rows: int | None = None
     """The most rows of a probe that are saved."""
+    locates_events: bool = False
+    """Whether a step is split where a comparison changes within it."""
 
     @property
     def start(self) -> datetime | None:

@@ -88,7 +88,8 @@ def _read(
 
     file = document.location.file if isinstance(document.location.file, Path) else None
     top = Part("", document.location, "", {}, {})
-    assembly = Assembly(_step(keys), Recipes(files, overrides, problems))
+    locates_events = settings is not None and settings.events == "located"
+    assembly = Assembly(_step(keys), Recipes(files, overrides, problems), locates_events)
     assembly.fill(top, sections, scope, [file] if file else [])
     parts = dict(top.descendants())
     sources = find_sources(parts, assembly.wires, problems)
@@ -107,6 +108,7 @@ def _read(
         parameters=values,
         data=assembly.data,
         warnings=[*(w for series in assembly.data for w in series.warnings), *assembly.warnings],
+        locates_events=locates_events,
     )
     if settings:
         with problems.caught(section.location, "simulation"), refusals(settings, keys):

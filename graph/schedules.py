@@ -12,7 +12,7 @@ from graph.problems import AlreadyReportedError, Problems
 from graph.values import Given
 
 
-class ScheduleSettings(Component):
+class ScheduleSettings(Component, abstract=True):
     """What any subsystem takes, unless its file has a parameter of the same name."""
 
     period = optional(Parameter("s", "The period of each block inside that has none", above=0))
@@ -33,6 +33,7 @@ class Schedule:
     steps_per_period: int | None = None
     offset_steps: int = 0
     gate: Gate | None = None
+    locates_events: bool = False
 
     @property
     def is_triggered(self) -> bool:
@@ -49,7 +50,10 @@ class Schedule:
         """The steps from one of a block's instants to the next; None if it is continuous."""
         if block.period is not None:
             return whole_steps(block.period, step, "period")
-        return 1 if isinstance(block, Sampled) or self.is_triggered else None
+        is_sampled = isinstance(block, Sampled) and not (
+            block.follows_events and self.locates_events
+        )
+        return 1 if is_sampled or self.is_triggered else None
 
     def within(
         self, part: Part, keys: Mapping[str, Given], step: float | None, problems: Problems

@@ -27,6 +27,11 @@ class SimulationSettings(Component, abstract=True):
     step = Parameter("s", "The fixed time step", above=0)
     stop = optional(Parameter("s", "The last instant; the end of the data if left out", at_least=0))
     method = Choice(METHODS, "The integration method", default="rk4")
+    events = Choice(
+        ("on_grid", "located"),
+        "Whether comparisons, relays, limits and resets change at their true times within a step",
+        default="on_grid",
+    )
     record = optional(Parameter("s", "The probes' interval; the step if left out", above=0))
     saved_rows = optional(
         Integer("The most rows to save of a probe; metrics and pictures see all", at_least=2)

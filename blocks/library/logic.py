@@ -75,6 +75,8 @@ class Switch(Block):
 class Relay(Sampled):
     """Hysteresis: turns on when u reaches `upper`, and off when it falls to `lower`."""
 
+    follows_events = True
+
     lower = Parameter(ANY, "Where it turns off", like="u")
     upper = Parameter(ANY, "Where it turns on", like="u")
     on = Parameter(ANY, "The output when on", default=1.0)
@@ -87,7 +89,7 @@ class Relay(Sampled):
         check_order(self.lower, self.upper)
 
     def equations(self, engine: Engine) -> None:
-        was_on = engine.state(float(self.starts_on))
+        was_on = engine.mode(float(self.starts_on), name="state")
         is_on = either(self.u >= self.upper, both(was_on, self.u > self.lower))
         engine.update(was_on, is_on)
         self.y = where(is_on, self.on, self.off)

@@ -58,3 +58,11 @@ def test_an_offset_that_shifts_nothing_is_a_warning(subsystem):
     part = subsystem({"a": GAIN}, ["u -> a -> y"], "offset: 0.1")
     (warning,) = load(diagram({"one": ONE, "s": part}, ["one -> s"])).warnings
     assert "'offset' has no effect" in warning
+
+
+@pytest.mark.parametrize(("events", "steps"), [("on_grid", 1), ("located", None)])
+def test_a_relay_is_continuous_where_events_are_located(events, steps):
+    relay = "type: Relay, lower: 0, upper: 1"
+    blocks = {"one": ONE, "free": relay, "timed": f"{relay}, period: 0.2"}
+    loaded = load(diagram(blocks, ["one -> free, timed"], events=events))
+    assert timing(loaded) == {"one": (None, 0), "free": (steps, 0), "timed": (2, 0)}
