@@ -24,6 +24,7 @@ _MOST_MARKED = 30
 """A curve of so few points shows each of them."""
 _MARKERS = {"-": "o", "--": "s", ":": "^"}
 """For points, in place of dashes."""
+_MOST_WIDE_BARS = 250
 _LONGEST_LABEL = 70
 _LEAST_RANGE = 1e-3
 """Of a chart against time, relative to its level: a steady signal is to look steady."""
@@ -169,7 +170,9 @@ def _draw_bars(axes: Axes, curve: Curve, style: dict[str, Any], alone: bool) -> 
         axes.plot(curve.x, curve.y, drawstyle="steps-mid", linewidth=1.2, **style)
         return
     gaps = np.diff(np.unique(curve.x))
-    axes.bar(curve.x, curve.y, 0.9 * (gaps.min() if len(gaps) else 1), linewidth=0, **style)
+    # A bar that is thinner than a pixel can vanish, unless it has an edge.
+    edge = {"linewidth": 0.7 * (len(curve.x) > _MOST_WIDE_BARS), "edgecolor": style["color"]}
+    axes.bar(curve.x, curve.y, 0.9 * (gaps.min() if len(gaps) else 1), **edge, **style)
 
 
 def _is_weighted(curve: Curve) -> bool:
