@@ -7,21 +7,20 @@ from typing import Any
 
 from llvmlite import ir
 
+from solvers.engine.newton_rules import (
+    CONVERGED,
+    MOST_HALVINGS,
+    MOST_ITERATIONS,
+    RESTARTS,
+    ROUNDING,
+)
 from solvers.engine.operations.implicit import DIVERGED, NOT_FINITE, SINGULAR, SMALLEST_PIVOT
 
 _DOUBLE, _INDEX = ir.DoubleType(), ir.IntType(64)
 _ARRAY = _DOUBLE.as_pointer()
 
-_MOST_ITERATIONS = 100
-_MOST_HALVINGS = 30
-_CONVERGED = 1e-10
-"""A relative step this small is still taken, which squares the error once more."""
-_ROUNDING = 1e-8
-"""A step this small that brings no gain is rounding noise."""
 _REPELLING = -1.0
 """A root with a negative determinant, which a loop with any lag in it would run away from."""
-_RESTARTS = (0.0, 1.0, -1.0, 1e3, -1e3, 1e6)
-"""Added to the guess, in turn: a first guess of 0 often sits on a pole or a flat spot."""
 
 
 @functools.cache
@@ -63,10 +62,10 @@ class _Writer(ir.IRBuilder):
             return self.call(iterate, self.function.args)
 
         with self.if_then(self.is_cold):
-            for offset in _RESTARTS:
+            for offset in RESTARTS:
                 self.return_if(self.fcmp_ordered("==", attempt(offset), _DOUBLE(0)), 0)
         failure = _DOUBLE(NOT_FINITE)
-        for offset in _RESTARTS:
+        for offset in RESTARTS:
             status = attempt(offset)
             self.return_if(self.fcmp_ordered("<=", status, _DOUBLE(0)), 0)
             is_first = self.fcmp_ordered("==", failure, _DOUBLE(NOT_FINITE))
@@ -77,17 +76,17 @@ class _Writer(ir.IRBuilder):
         """Damped steps: each is halved until the residuals shrink."""
         norm, step = self.variable(self.evaluate()), self.residuals
         self.return_if(self.not_(self.below(self.load(norm), float("inf"))), NOT_FINITE)
-        with self.each(stop=_INDEX(_MOST_ITERATIONS)):
+        with self.each(stop=_INDEX(MOST_ITERATIONS)):
             found = self.select(self.eliminate(), _DOUBLE(_REPELLING), _DOUBLE(0))
             self.substitute_back()
-            converged = self.step_within(_CONVERGED, 1e-20)
-            is_noise = self.step_within(_ROUNDING, 1.0)
+            converged = self.step_within(CONVERGED, 1e-20)
+            is_noise = self.step_within(ROUNDING, 1.0)
             with self.each() as i:
                 self.put(self.previous, i, self.get(self.x, i))
                 self.put(self.x, i, self.fsub(self.get(self.x, i), self.get(step, i)))
             self.return_if(converged, found)
             improved = self.append_basic_block("improved")
-            with self.each(stop=_INDEX(_MOST_HALVINGS)):
+            with self.each(stop=_INDEX(MOST_HALVINGS)):
                 new_norm = self.evaluate()
                 with self.if_then(self.fcmp_ordered("<", new_norm, self.load(norm))):
                     self.store(new_norm, norm)

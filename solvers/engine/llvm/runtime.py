@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.engine.llvm.instructions import ModuleText, literal
+from solvers.engine.omega import omega_table
 
 _PI = Fraction("3.14159265358979323846264338327950288")
 _LN_2 = Fraction("0.69314718055994530941723212145817657")
@@ -48,7 +49,7 @@ def _routines() -> tuple[str, ModuleText]:
     tables = {
         "exp_table": np.array([2 ** (row / 128) for row in range(128)]),
         "sine_table": _sine_table(),
-        "omega_table": _omega_table(),
+        "omega_table": omega_table(),
     }
     text = Template(Path(__file__).with_suffix(".ll").read_text()).substitute(
         {name: literal(value) for name, value in constants.items()}
@@ -73,18 +74,3 @@ def _sine_table() -> NDArray[np.float64]:
     quarter = [*map(math.sin, angles[:64]), *map(math.cos, reversed(angles))]
     half = np.array(quarter + quarter[-2:0:-1])
     return np.concatenate([half, -half, half[:128]])
-
-
-def _omega_table() -> NDArray[np.float64]:
-    """Taylor coefficients, from omega's differential equation (1 + w) w' = w."""
-    z = np.arange(-1024, 1025) / 16
-    w = np.log1p(np.exp(z))
-    for _ in range(8):
-        # The residual z - w - ln w, in the form that keeps its digits on each side.
-        residual = np.where(z < 0, np.log(np.exp(z) / w) - w, z - w - np.log(w))
-        w = w + w * residual / (1 + w)
-    series = [w]
-    for n in range(7):
-        known = sum(series[j] * (n + 1 - j) * series[n + 1 - j] for j in range(1, n + 1))
-        series.append((series[n] - known) / ((n + 1) * (1 + w)))
-    return np.ascontiguousarray(np.transpose(series))
