@@ -14,8 +14,9 @@ from blocks import (
     Setup,
     optional,
 )
+from blocks.setup import in_steps
 from blocks.units import format_quantity
-from models.maths import Signal, where
+from models.maths import Signal, maximum, sqrt, where
 from models.smoothing import butterworth_dampings
 
 
@@ -53,6 +54,24 @@ class LowPass(_Filter):
     def equations(self, engine: Engine) -> None:
         self.y = engine.state(self.rest)
         engine.derivative(self.y, (self.u - self.y) / self.time_constant)
+
+
+class Derivative(_Filter):
+    """s / (filter_time s + 1): the slope of u, behind a lag. Forward Euler if sampled.
+
+    With a `period` equal to `filter_time`, it is the change since the last instant over the period.
+    """
+
+    filter_time = Parameter("s", "The lag that bounds the derivative", above=0)
+    y = Output(like="u/s")
+
+    def prepare(self, setup: Setup) -> None:
+        self.check_forward_euler(2 * self.filter_time, "filter_time")
+
+    def equations(self, engine: Engine) -> None:
+        lagged = engine.state(self.rest, name="lagged")
+        self.y = (self.u - lagged) / self.filter_time
+        engine.derivative(lagged, self.y)
 
 
 class SecondOrderLowPass(_Filter):
@@ -119,6 +138,24 @@ class MovingAverage(Sampled, _Filter):
             # The present loss depends on the present output, so the one before stands in.
             net = self.u - engine.delay(0.0 if self.loss is None else self.loss, 1, 0.0)
         self.y = moving_sum(engine, net, self.samples, self.rest) / self.samples
+
+
+class MovingRMS(Sampled, _Filter):
+    """The root of the mean square of the last `window`, the present sample included."""
+
+    window = Parameter("s", "It need not be whole periods: the oldest counts in part", above=0)
+
+    def prepare(self, setup: Setup) -> None:
+        self.samples = in_steps(self.window, setup.period)
+        setup.nearest_samples(self.window, "window")  # refuses one too short or too long
+
+    def equations(self, engine: Engine) -> None:
+        whole, part = divmod(self.samples, 1)
+        square, rest = self.u * self.u, self.rest * self.rest
+        total = moving_sum(engine, square, int(whole), rest)
+        if part:
+            total += part * engine.delay(square, int(whole), rest)
+        self.y = sqrt(maximum(total, 0) / self.samples)  # rounding can leave the sum below 0
 
 
 def moving_sum(engine: Engine, u: Signal, samples: int, rest: Signal) -> Signal:

@@ -92,6 +92,7 @@ class StateSpace(Block):
 class _Fraction(Block):
     numerator = Numbers(ANY, "Coefficients, the highest power first")
     denominator = Numbers(ANY, "Coefficients, the highest power first")
+    initial = Parameter(ANY, "The output at which it rests before time 0", default=0.0, like="y")
     u = Input()
     y = Output()
 
@@ -112,9 +113,27 @@ class _Fraction(Block):
         self.top = np.pad(top, (len(bottom) - len(top), 0)) / bottom[0]
         self.bottom = bottom / bottom[0]
 
+    def resting_input(self, at: float) -> float:
+        """The steady input that keeps the output at `initial`. A steady s or z is `at`."""
+        top, bottom = (float(np.polyval(p, at)) for p in (self.top, self.bottom))
+        if not self.initial or not bottom:
+            return 0.0
+        if abs(top) <= 1e-14 * np.polyval(np.abs(self.top), at):
+            raise InputError(
+                "its gain for a steady input is 0, so it can only rest at an output of 0",
+                "Leave 'initial' out, or use a StateSpace, which takes each state's value.",
+                key="initial",
+            )
+        return self.initial * bottom / top
+
 
 class TransferFunction(_Fraction):
-    """A ratio of polynomials in s, from zero state. With a period, exact for the held input."""
+    """A ratio of polynomials in s. With a period, exact for the held input."""
+
+    def prepare(self, setup: Setup) -> None:
+        super().prepare(setup)
+        u = self.resting_input(0.0)
+        self.x0 = (self.bottom * self.initial - self.top * u)[:-1] + 0.0
 
     def equations(self, engine: Engine) -> None:
         size, direct = len(self.bottom) - 1, self.top[0]
@@ -122,21 +141,31 @@ class TransferFunction(_Fraction):
         a[:, :1] = -self.bottom[1:, None]
         b = (self.top[1:] - direct * self.bottom[1:])[:, None]
         c, d = np.eye(1, size), np.array([[direct]])
-        (self.y,) = _state_space(engine, a, b, c, d, [self.u], [0.0] * size)
+        (self.y,) = _state_space(engine, a, b, c, d, [self.u], self.x0.tolist())
 
 
 class DiscreteTransferFunction(Sampled, _Fraction):
-    """A ratio of polynomials in z, from zero state."""
+    """A ratio of polynomials in z."""
+
+    def prepare(self, setup: Setup) -> None:
+        super().prepare(setup)
+        u = self.resting_input(1.0)
+        self.x0 = np.cumsum(self.bottom * self.initial - self.top * u)[:-1] + 0.0
 
     def equations(self, engine: Engine) -> None:
-        self.y = difference_equation(engine, self.top.tolist(), self.bottom.tolist(), self.u)
+        top, bottom = self.top.tolist(), self.bottom.tolist()
+        self.y = difference_equation(engine, top, bottom, self.u, self.x0.tolist())
 
 
 def difference_equation(
-    engine: Engine, top: Sequence[float], bottom: Sequence[float], u: Signal
+    engine: Engine,
+    top: Sequence[float],
+    bottom: Sequence[float],
+    u: Signal,
+    initial: Sequence[float] = (),
 ) -> Signal:
     """A filter in transposed direct form II. The lists are equally long, and `bottom[0]` is 1."""
-    memory = [*(engine.state() for _ in bottom[1:]), 0.0]
+    memory = [*map(engine.state, initial or [0.0] * len(bottom[1:])), 0.0]
     y = top[0] * u + memory[0]
     for k in range(1, len(bottom)):
         engine.update(memory[k - 1], top[k] * u + memory[k] - bottom[k] * y)

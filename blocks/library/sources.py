@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from blocks import (
     Engine,
     InputError,
     Integer,
+    Numbers,
     Output,
     Parameter,
     Sampled,
@@ -22,7 +24,7 @@ from blocks.edges import grid_advice
 from blocks.parameters import Difference
 from blocks.setup import in_steps
 from blocks.units import format_quantity
-from models.maths import both, floor, maximum, sin, where
+from models.maths import both, floor, maximum, modulo, sin, where
 
 _CYCLES_EXAMINED = 10_000
 
@@ -129,6 +131,58 @@ class Pulse(Block):
         position = engine.count - in_steps(self.delay, engine.step) + 1e-6
         within = position - self.cycle * floor(position / self.cycle)
         self.y = where(both(position >= 0, within < self.duty * self.cycle), self.amplitude, 0)
+
+
+class RepeatingSequence(Block):
+    """Goes through a table against time, and starts again at its last time.
+
+    A jump comes at the first instant at or after its time.
+    """
+
+    times = Numbers("s", "Rising from 0; the last is the length of a cycle", at_least=0)
+    values = Numbers(ANY, "One for each time; with `hold`, the last time needs none")
+    interpolation = Choice(("linear", "hold"), "Between the times", default="linear")
+    y = Output(like="values")
+
+    def prepare(self, setup: Setup) -> None:
+        times, holds = self.times, self.interpolation == "hold"
+        if times[0] or len(times) < 2 or any(a >= b for a, b in pairwise(times)):
+            raise InputError(
+                "the times do not rise from 0",
+                "Begin with 0, end with the length of a cycle, and drop repeats.",
+                key="times",
+            )
+        if len(self.values) not in (len(times), len(times) - holds):
+            raise InputError(
+                f"there are {len(times)} times but {len(self.values)} values",
+                "Give one value for each time.",
+                key="values",
+            )
+        if in_steps(times[-1], setup.period) < 2:
+            raise InputError(
+                "a cycle is shorter than two samples", "Shorten the step.", key="times"
+            )
+        self.jumps = times[1:] if holds else times[-1:] * (self.values[0] != self.values[-1])
+        if not all(in_steps(time, setup.period).is_integer() for time in self.jumps):
+            advice = grid_advice(self.jumps, setup.step, self.period)
+            setup.warnings.append(
+                f"its jumps fall between instants, and come at the next. {advice}"
+            )
+
+    def equations(self, engine: Engine) -> None:
+        steps = [in_steps(time, engine.step) for time in self.times]
+        if not self.jumps:
+            within = modulo(engine.count + engine.fraction, steps[-1])
+            self.y = engine.lookup(within, steps, self.values)
+            return
+        # The millionth of a step keeps rounding from moving a jump that falls on an instant.
+        within = engine.count - steps[-1] * floor((engine.count + 1e-6) / steps[-1])
+        if self.interpolation == "linear":
+            self.y = engine.lookup(within + engine.fraction, steps, self.values)
+        else:
+            rows = np.arange(len(steps))
+            row = floor(engine.lookup(within + 1e-6, steps, rows))
+            self.y = engine.lookup(row, rows[:-1], self.values[: len(steps) - 1])
 
 
 class Clock(Block):

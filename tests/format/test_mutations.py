@@ -91,6 +91,7 @@ SOUND_KEYS = {
     },
     "PerturbAndObserve": {"upper": 9},
     "RampControl": {"limit": "1 W/s"},
+    "RepeatingSequence": {"times": [0, 2], "values": [1, 3]},
     "ReserveControl": {"limit": "10 %/min"},
     "SiteLog": {"file": str(DIAGRAMS / "data" / "cloudy_hour.csv"), "column": "irradiance"},
     "StepControl": {"limit": "1 W/s"},
