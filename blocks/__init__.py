@@ -26,7 +26,7 @@ from blocks.parameters import (
     Text,
     optional,
 )
-from blocks.ports import Input, Inputs, Output
+from blocks.ports import Input, Inputs, Output, VectorInput, VectorOf, VectorOutput
 from blocks.primitives import Engine
 from blocks.registry import load_blocks
 from blocks.setup import Setup
@@ -58,6 +58,9 @@ __all__ = [
     "Sampled",
     "Setup",
     "Text",
+    "VectorInput",
+    "VectorOf",
+    "VectorOutput",
     "Verdict",
     "load_blocks",
     "optional",

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+import casadi
+
 from models.maths import Signal
 
 
@@ -77,6 +79,100 @@ class Inputs(Input):
 
 class Output(Port):
     """An output. Its unit may be `like` that of an input or of a parameter's value."""
+
+
+Width = int | Callable[[Any], int]
+
+
+class VectorInput(Input):
+    """An input that takes a vector whole, read as a list. Its elements are `u[1]`, `u[2]`, ...
+
+    `width` is a number, or a function of the prepared block. Without one, the wire sets it.
+    """
+
+    def __init__(
+        self,
+        unit: str | None = None,
+        meaning: str = "",
+        *,
+        width: Width | None = None,
+        default: float | None = None,
+        optional: bool = False,
+        like: str | None = None,
+    ) -> None:
+        super().__init__(unit, meaning, default=default, optional=optional, like=like)
+        self.width = width
+
+    def names(self, block: Any) -> list[str]:
+        return _elements_of(block, self.name, self.name if self.width is None else self.width)
+
+    def __get__(self, block: Any, owner: type) -> Signal:
+        if block is None:
+            return self
+        signals = [block.signals[name] for name in self.names(block)]
+        return None if signals[0] is None else signals
+
+
+class VectorOutput(Output):
+    """An output that is set to a list of signals.
+
+    `width` is a number, a function of the prepared block, or the name of a `VectorInput` whose
+    wire sets it.
+    """
+
+    def __init__(
+        self,
+        unit: str | None = None,
+        meaning: str = "",
+        *,
+        width: Width | str,
+        like: str | None = None,
+    ) -> None:
+        super().__init__(unit, meaning, like=like)
+        self.width = width
+
+    def names(self, block: Any) -> list[str]:
+        return _elements_of(block, self.name, self.width)
+
+    def __get__(self, block: Any, owner: type) -> Signal:
+        if block is None:
+            return self
+        if self.names(block)[0] not in block.signals:
+            raise ValueError(f"output '{self.name}' is read before it is set")
+        return [block.signals[name] for name in self.names(block)]
+
+    def __set__(self, block: Any, signal: Signal) -> None:
+        names = self.names(block)
+        signals = casadi.vertsplit(signal) if isinstance(signal, casadi.SX) else list(signal)
+        if len(signals) != len(names):
+            raise ValueError(
+                f"output '{self.name}' has {len(names)} elements, but is set to {len(signals)}"
+            )
+        block.signals.update(zip(names, signals, strict=True))
+
+
+class VectorOf:
+    """One name by which several scalar inputs, or several outputs, can be wired at once."""
+
+    def __init__(self, *ports: Port) -> None:
+        self.ports = ports
+
+
+def elements(name: str, width: int) -> list[str]:
+    """`name[1]`, `name[2]`, ..."""
+    return [f"{name}[{number}]" for number in range(1, width + 1)]
+
+
+def belongs_to(port: str, name: str) -> bool:
+    """Whether a port is `name` itself, or one of its numbered ports or elements."""
+    return name in (port, port.rstrip("0123456789"), port.partition("[")[0])
+
+
+def _elements_of(block: Any, name: str, width: Width | str) -> list[str]:
+    if isinstance(width, str):
+        wired = block.input_widths.get(width)
+        return elements(name, wired) if wired else [name]
+    return elements(name, width(block) if callable(width) else width)
 
 
 def numbered(stem: str, count: int) -> list[str]:

@@ -10,6 +10,7 @@ from typing import Any
 from blocks import ANY, InputError, Inputs
 from blocks.errors import suggestion
 from blocks.parameters import COLDEST, Difference, Formula
+from blocks.ports import belongs_to
 from graph.diagram import Part
 from graph.known_units import SECOND, Known, Term, best, product, summed
 from graph.unit_clashes import Clash, among, of_ratio
@@ -48,7 +49,8 @@ class BlockUnits:
             if isinstance(formula := self._block.given.get(like), Formula):
                 self._formulas[name] = formula
                 return
-            numbered = [u for u in self._part.inputs if u.rstrip("0123456789") == like]
+            numbered = [u for u in self._part.inputs if belongs_to(u, like)]
+            numbered += [y for y in self._part.outputs if y.startswith(f"{like}[")]
             for other in numbered or self._checked(name, [like]):
                 old, new = self._group[other], self._group[name]
                 self._group = {k: new if g == old else g for k, g in self._group.items()}

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from blocks.errors import InputError
+from blocks.ports import belongs_to
 from blocks.units import parse_unit, si_unit
 from graph.connections import Wires
 from graph.diagram import Part, split_port
@@ -123,7 +124,7 @@ def _in(unit: str) -> str:
     return f"in {unit}" if unit else "without a unit"
 
 
-def _leaders(part: Part, like: str | None, sources: Mapping[str, str]) -> list[str]:
+def _leaders(part: Part, like: str, sources: Mapping[str, str]) -> list[str]:
     """The signals that drive the input `like`, or the numbered inputs of that name."""
-    alike = (part.inner(name) for name in part.inputs if name.rstrip("0123456789") == like)
+    alike = (part.inner(name) for name in part.inputs if belongs_to(name, like))
     return [sources[port] for port in alike if port in sources]

@@ -10,7 +10,7 @@ from typing import Any
 from blocks import ANY, Block, Derived, Input, Inputs, Output, Sampled
 from blocks.component import Component, declared
 from blocks.parameters import Declaration
-from blocks.ports import Port
+from blocks.ports import Port, VectorInput, VectorOf, VectorOutput
 from blocks.registry import block_types, metric_types
 
 METRICS = "Metrics"
@@ -78,15 +78,14 @@ class Entry:
         """Rows under `PORT_HEADER`, inputs first."""
         owner: type = self.kind
         ports: dict[str, Port] = {**declared(owner, Input), **declared(owner, Output)}
-        return [
-            (
-                f"{name}1, {name}2, ..." if isinstance(port, Inputs) else name,
-                _direction(port),
-                _port_unit(port),
-                port.meaning,
-            )
+        rows: list[tuple[str, ...]] = [
+            (_port_name(name, port), _direction(port), _port_unit(port), port.meaning)
             for name, port in ports.items()
         ]
+        for name, group in declared(owner, VectorOf).items():
+            first, members = group.ports[0], ", ".join(port.name for port in group.ports)
+            rows.append((name, _direction(first), first.unit or "", f"The vector [{members}]"))
+        return rows
 
 
 def entries() -> dict[str, list[Entry]]:
@@ -153,6 +152,12 @@ def _section(entry: Entry) -> list[str]:
             if rows
         ),
     ]
+
+
+def _port_name(name: str, port: Port) -> str:
+    if isinstance(port, VectorInput | VectorOutput):
+        return f"{name} (vector)"
+    return f"{name}1, {name}2, ..." if isinstance(port, Inputs) else name
 
 
 def _direction(port: Port) -> str:

@@ -12,6 +12,7 @@ from blocks import (
     Parameter,
     Sampled,
     Setup,
+    VectorOf,
     optional,
 )
 from blocks.library.limits import Limited
@@ -186,6 +187,7 @@ class PLL(Sampled):
     initial = Parameter("rad", "The angle at time 0", default=0.0)
     v_alpha = Input("V")
     v_beta = Input("V")
+    v = VectorOf(v_alpha, v_beta)
     angle = Output("rad", "From -pi to pi; 0 at the peak of phase a")
     speed = Output("rad/s")
     f = Output("Hz", "The speed as a frequency")

@@ -2,7 +2,7 @@
 
 import math
 
-from blocks import Block, Engine, Input, Output, Parameter, optional
+from blocks import Block, Engine, Input, Output, Parameter, VectorOf, optional
 from blocks.library.limits import Sized
 from blocks.units import format_quantity
 from models.converters import LARGEST_MODULATION, THREE_PHASE_POWER, inductor_slope, leg_duty
@@ -185,6 +185,7 @@ class ThreePhaseInverter(_WithInductor):
     i_alpha, i_beta = Output("A", "Into the grid"), Output("A", "Into the grid")
     i_dc = Output("A", "From the bus")
     loss = Output("W")
+    m, v, i = VectorOf(m_alpha, m_beta), VectorOf(v_alpha, v_beta), VectorOf(i_alpha, i_beta)
 
     def equations(self, engine: Engine) -> None:
         self.i_alpha = engine.state(self.start * math.cos(self.start_phase), name="i_alpha")
