@@ -6,7 +6,7 @@ from blocks import Block, Engine, Input, Output, Parameter, VectorOf, optional
 from blocks.library.limits import Sized
 from blocks.units import format_quantity
 from models.converters import LARGEST_MODULATION, THREE_PHASE_POWER, inductor_slope, leg_duty
-from models.maths import Signal, absolute, both, clip, cos, sin
+from models.maths import Signal, absolute, both, clip
 
 
 class _WithInductor(Block):
@@ -15,10 +15,11 @@ class _WithInductor(Block):
         "ohm", "The inductor's; it stands for all losses", default=0.0, at_least=0
     )
 
-    def drive(self, engine: Engine, current: Signal, voltage: Signal) -> None:
-        engine.derivative(
-            current, inductor_slope(voltage, current, self.inductance, self.resistance)
-        )
+    def drive(self, engine: Engine, current: Signal, voltage: Signal) -> Signal:
+        """Put `voltage` across the inductor. Gives the current's slope."""
+        slope = inductor_slope(voltage, current, self.inductance, self.resistance)
+        engine.derivative(current, slope)
+        return slope
 
 
 class Boost(_WithInductor):
@@ -185,15 +186,33 @@ class ThreePhaseInverter(_WithInductor):
     i_alpha, i_beta = Output("A", "Into the grid"), Output("A", "Into the grid")
     i_dc = Output("A", "From the bus")
     loss = Output("W")
+    slope_alpha = Output("A/s", "Of i_alpha, for a Grid with an inductance")
+    slope_beta = Output("A/s", "Of i_beta")
     m, v, i = VectorOf(m_alpha, m_beta), VectorOf(v_alpha, v_beta), VectorOf(i_alpha, i_beta)
+    slope = VectorOf(slope_alpha, slope_beta)
 
     def equations(self, engine: Engine) -> None:
         self.i_alpha = engine.state(self.start * math.cos(self.start_phase), name="i_alpha")
         self.i_beta = engine.state(self.start * math.sin(self.start_phase), name="i_beta")
-        self.drive(engine, self.i_alpha, self.m_alpha * self.v_dc - self.v_alpha)
-        self.drive(engine, self.i_beta, self.m_beta * self.v_dc - self.v_beta)
+        self.slope_alpha = self.drive(engine, self.i_alpha, self.m_alpha * self.v_dc - self.v_alpha)
+        self.slope_beta = self.drive(engine, self.i_beta, self.m_beta * self.v_dc - self.v_beta)
         self.i_dc = THREE_PHASE_POWER * (self.m_alpha * self.i_alpha + self.m_beta * self.i_beta)
         self.loss = THREE_PHASE_POWER * self.resistance * (self.i_alpha**2 + self.i_beta**2)
+
+
+class ThreePhaseBridge(Block):
+    """An average three-phase bridge without a filter, in alpha and beta. Its voltage is m v_dc."""
+
+    m_alpha, m_beta = Input(""), Input("")
+    v_dc = Input("V")
+    i_alpha, i_beta = Input("A", "Into the filter"), Input("A", "Into the filter")
+    v_alpha, v_beta = Output("V"), Output("V")
+    i_dc = Output("A", "From the bus")
+    m, i, v = VectorOf(m_alpha, m_beta), VectorOf(i_alpha, i_beta), VectorOf(v_alpha, v_beta)
+
+    def equations(self, engine: Engine) -> None:
+        self.v_alpha, self.v_beta = self.m_alpha * self.v_dc, self.m_beta * self.v_dc
+        self.i_dc = THREE_PHASE_POWER * (self.m_alpha * self.i_alpha + self.m_beta * self.i_beta)
 
 
 class SinglePhaseInverter(_WithInductor):
@@ -211,22 +230,3 @@ class SinglePhaseInverter(_WithInductor):
         self.drive(engine, self.i, self.m * self.v_dc - self.v_grid)
         self.i_dc = self.m * self.i
         self.loss = self.resistance * self.i**2
-
-
-class Grid(Block):
-    """A stiff, balanced three-phase grid. Alpha is phase a, which peaks at time 0."""
-
-    voltage = Parameter("V", "Line to line, rms", above=0)
-    frequency = Parameter("Hz", "Constant", above=0)
-    phase = Parameter("rad", "Of phase a at time 0", default=0.0)
-    i_alpha, i_beta = Input("A", "Inward", default=0.0), Input("A", "Inward", default=0.0)
-    v_alpha, v_beta = Output("V"), Output("V")
-    p = Output("W", "Active power taken in")
-    q = Output("var", "Reactive power taken in")
-
-    def equations(self, engine: Engine) -> None:
-        peak = self.voltage * math.sqrt(2 / 3)
-        angle = math.tau * self.frequency * engine.time + self.phase
-        self.v_alpha, self.v_beta = peak * cos(angle), peak * sin(angle)
-        self.p = THREE_PHASE_POWER * (self.v_alpha * self.i_alpha + self.v_beta * self.i_beta)
-        self.q = THREE_PHASE_POWER * (self.v_beta * self.i_alpha - self.v_alpha * self.i_beta)
