@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from models.maths import Signal, exp, log, log1p, maximum, wright_omega
+from models.single_diode import SingleDiode
 
 STANDARD_IRRADIANCE = 1000.0
 STANDARD_TEMPERATURE = 298.15
@@ -100,6 +101,13 @@ def diode(
     return isc / STANDARD_IRRADIANCE * maximum(irradiance, 0), log(isc) - voc / a, a
 
 
+def circuit(
+    module: Module, irradiance: Signal, temperature: Signal = STANDARD_TEMPERATURE
+) -> SingleDiode:
+    """The equivalent circuit under those conditions."""
+    return SingleDiode(*diode(module, irradiance, temperature), module.series_resistance)
+
+
 def current(
     module: Module,
     voltage: Signal,
@@ -112,12 +120,7 @@ def current(
     >>> round(float(current(fit(MSX120), voltage=33.7, irradiance=1000.0)), 2)
     3.56
     """
-    photocurrent, log_saturation, a = diode(module, irradiance, temperature)
-    supply, rs = photocurrent + exp(log_saturation), module.series_resistance
-    if rs == 0:
-        return supply - exp(log_saturation + voltage / a)
-    offset = log_saturation + log(rs / a) + rs / a * supply
-    return supply - a / rs * omega(offset + voltage * (1 / a))
+    return circuit(module, irradiance, temperature).current(voltage, omega)
 
 
 def open_circuit_voltage(
@@ -133,18 +136,7 @@ def maximum_power_point(
 ) -> tuple[Signal, Signal]:
     """One module's voltage (V) and current (A) at the peak.
 
-    With w = (Iph + I0) / diode current, dP/dV = 0 reads w + ln w + k (1 - 1/w) = z. That is
-    concave in w, so Newton's method rises to the root from below without overshoot.
-
     >>> [round(float(x), 2) for x in maximum_power_point(fit(MSX120), irradiance=1000.0)]
     [33.7, 3.56]
     """
-    photocurrent, log_saturation, a = diode(module, irradiance, temperature)
-    supply, rs = photocurrent + exp(log_saturation), module.series_resistance
-    z, k = 1 + log1p(photocurrent * exp(-log_saturation)), 2 * rs / a * supply
-    w = maximum(z - k - log(z), 1)
-    for _ in range(6):
-        inverse = 1 / w
-        w = w - (w + log(w) + k * (1 - inverse) - z) / (1 + inverse + k * inverse**2)
-    amperes = supply * (1 - 1 / w)
-    return a * (z - 1 - log(w)) - rs * amperes, amperes
+    return circuit(module, irradiance, temperature).peak()

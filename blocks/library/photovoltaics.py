@@ -1,10 +1,12 @@
 """PV"""
 
 from dataclasses import fields, replace
+from typing import TypeVar
 
 from blocks import (
     ANY,
     Block,
+    Choice,
     Derived,
     Engine,
     Input,
@@ -12,26 +14,23 @@ from blocks import (
     Integer,
     Output,
     Parameter,
-    Sampled,
     Setup,
     Text,
+    VectorInput,
     optional,
 )
-from blocks.data.modules import find_module
-from blocks.library.limits import check_order
-from models import pv
-from models.maths import absolute, both
-from models.tracking import perturb_and_observe
+from blocks.data.modules import find_cec_model, find_module
+from blocks.units import format_quantity
+from models import cec, pv
+from models.maths import Signal
+from models.single_diode import SingleDiode, string_current
+
+T = TypeVar("T")
 
 _POINTS = ("isc", "voc", "imp", "vmp")
 
 
-class PVArray(Block):
-    """Strings of four-parameter modules, fitted to a datasheet.
-
-    Name a `module`, or give isc, voc, imp and vmp. Wire `v_mp` to `v` for an ideal tracker.
-    """
-
+class _Modules(Block):
     module = optional(Text("`BP MSX120`, or a name from the CEC table that pvlib ships"))
     isc = optional(Parameter("A", "Short-circuit current", above=0))
     voc = optional(Parameter("V", "Open-circuit voltage", above=0))
@@ -46,25 +45,39 @@ class PVArray(Block):
     series_resistance = optional(
         Parameter("ohm", "If given, the fit keeps the peak power but may move vmp", at_least=0)
     )
+    model = Choice(
+        ("four_parameter", "cec"),
+        "Fitted to the datasheet, or the five parameters of the CEC table",
+        default="four_parameter",
+    )
+    bypass_diodes = Integer("In each module", default=3, at_least=1)
+    bypass_voltage = Parameter("V", "Across one that conducts", default=0.5, at_least=0, at_most=5)
     series = Integer("Modules in a string", default=1, at_least=1)
     parallel = Integer("Strings", default=1, at_least=1)
     peak_voltage = Derived("V", "The array's at its maximum power point, by the datasheet")
     open_voltage = Derived("V", "The array's open-circuit voltage, by the datasheet")
     peak_power = Derived("W", "The array's, by the datasheet")
 
-    irradiance = Input("W/m2", "On the modules' plane; negative counts as 0")
-    v = Input("V")
-    temperature = Input("K", "Of the cells", default=pv.STANDARD_TEMPERATURE)
-    i = Output("A")
-    p = Output("W")
-    v_mp = Output("V", "The voltage of the maximum power point")
-    p_mp = Output("W", "The most that it could give")
-
     def prepare(self, setup: Setup) -> None:
         datasheet = self._datasheet(setup)
         self.peak_voltage = self.series * datasheet.vmp
         self.open_voltage = self.series * datasheet.voc
         self.peak_power = self.parallel * self.peak_voltage * datasheet.imp
+        self.lowest = -self.bypass_diodes * self.bypass_voltage
+        self.fitted = self._tabled(setup) if self.model == "cec" else self._fit(datasheet, setup)
+
+    def _tabled(self, setup: Setup) -> cec.CecModule:
+        own = [f.name for f in fields(pv.Datasheet)] + ["series_resistance"]
+        if (name := self.module) is None or any(key in self.given for key in own):
+            raise InputError(
+                "the five parameters come from the CEC table, and cannot follow "
+                + ", ".join(key for key in own if key in self.given),
+                "Name a 'module' and leave those out, or leave 'model' out.",
+                key="model",
+            )
+        return setup.files.once(("cec", name), lambda: find_cec_model(name))
+
+    def _fit(self, datasheet: pv.Datasheet, setup: Setup) -> pv.Module:
         unit = self.given_units.get("voc_coefficient", "V/K")
         if unit == "1/K":
             datasheet = replace(
@@ -73,10 +86,9 @@ class PVArray(Block):
         elif unit != "V/K":
             raise InputError(f"this is in {unit}", "Give it in V/K or %/K.", key="voc_coefficient")
         if self.series_resistance is not None:
-            self.fitted = pv.fit_power(datasheet, self.series_resistance)
-            return
+            return pv.fit_power(datasheet, self.series_resistance)
         try:
-            self.fitted = pv.fit(datasheet)
+            return pv.fit(datasheet)
         except pv.NoExactFitError as error:
             if any(point in self.given for point in _POINTS):
                 raise InputError(
@@ -84,12 +96,13 @@ class PVArray(Block):
                     "Check the values. If they are right, add 'series_resistance: 0 ohm': "
                     "that fit keeps isc, voc and the peak power, and lets vmp move.",
                 ) from None
-            self.fitted = pv.fit_power(datasheet)
-            vmp = pv.maximum_power_point(self.fitted, pv.STANDARD_IRRADIANCE)[0]
+            fitted = pv.fit_power(datasheet)
+            vmp = pv.maximum_power_point(fitted, pv.STANDARD_IRRADIANCE)[0]
             setup.warnings.append(
                 f"no four-parameter curve peaks at this module's vmp, {datasheet.vmp:g} V; "
                 f"using one without series resistance that has its peak power at {vmp:.4g} V"
             )
+            return fitted
 
     def _datasheet(self, setup: Setup) -> pv.Datasheet:
         given = {f.name: self.given[f.name] for f in fields(pv.Datasheet) if f.name in self.given}
@@ -106,83 +119,113 @@ class PVArray(Block):
             )
         return pv.Datasheet(**given)
 
-    def equations(self, engine: Engine) -> None:
-        conditions = self.irradiance, self.temperature
-        voltage = self.v * (1 / self.series)
-        self.i = self.parallel * pv.current(self.fitted, voltage, *conditions, engine.omega)
-        self.p = self.v * self.i
-        v_mp, i_mp = pv.maximum_power_point(self.fitted, *conditions)
-        self.v_mp = self.series * v_mp
-        self.p_mp = self.v_mp * self.parallel * i_mp
-        if not isinstance(self.temperature, float):
+    def circuit(self, engine: Engine, irradiance: Signal, temperature: Signal) -> SingleDiode:
+        if not isinstance(temperature, float):
             if self.module is None and self.voc_coefficient is None:
                 raise InputError(
                     "a temperature is wired, but the datasheet has no coefficients for it",
                     "Add voc_coefficient and isc_coefficient, such as -0.3 %/K and 0.05 %/K.",
                 )
             engine.check(
-                self.temperature > 150,
+                temperature > 150,
                 "the cell temperature is below 150 K\n"
                 "Signals are in kelvin: give its source a unit, as in 25 degC.",
             )
+        if isinstance(self.fitted, cec.CecModule):
+            return cec.circuit(self.fitted, irradiance, temperature)
+        return pv.circuit(self.fitted, irradiance, temperature)
 
 
-class PerturbAndObserve(Sampled):
-    """Steps a voltage reference on while power rises, and turns when it falls."""
+class PVArray(_Modules):
+    """Strings of equally lit modules, each a single-diode model.
 
-    step = Parameter("V", "The change per period", above=0)
-    lower = Parameter("V", "The lowest reference", at_least=0)
-    upper = Parameter("V", "The highest reference", above=0)
-    initial = optional(Parameter("V", "The reference before time 0; the first `v` if left out"))
-    least_power = Parameter(
-        "W", "Below it, as at dawn, a peak beyond the limits does not count", default=0.0
-    )
+    Name a `module`, or give isc, voc, imp and vmp. Wire `v_mp` to `v` for an ideal tracker.
+    With `input: current`, `i` is the input and `v` an output, and the bypass diodes take
+    what the cells cannot carry.
+    """
+
+    input = Choice(("voltage", "current"), "Which of `v` and `i` is the input", default="voltage")
+
+    irradiance = Input("W/m2", "On the modules' plane; negative counts as 0")
     v = Input("V")
-    i = Input("A")
-    start = Input(
-        "V", "The peak's voltage at time 0, to begin at; `upper` must reach it", optional=True
-    )
-    y = Output("V", "The voltage reference")
+    temperature = Input("K", "Of the cells", default=pv.STANDARD_TEMPERATURE)
+    i = Output("A")
+    p = Output("W")
+    v_mp = Output("V", "The voltage of the maximum power point")
+    p_mp = Output("W", "The most that it could give")
 
-    def prepare(self, setup: Setup) -> None:
-        check_order(self.lower, self.upper)
+    def input_ports(self) -> dict[str, Input]:
+        ports = super().input_ports()
+        return ports if self.input == "voltage" else _without("v", ports) | {"i": Input("A")}
+
+    def output_ports(self) -> dict[str, Output]:
+        ports = super().output_ports()
+        return ports if self.input == "voltage" else {"v": Output("V")} | _without("i", ports)
 
     def equations(self, engine: Engine) -> None:
-        start = self.v if self.initial is None else self.initial
-        if self.start is not None:
-            start = self.start
-            engine.require(
-                start <= self.upper,
-                f"the array's peak lies above the tracker's upper limit, {self.upper:g} V\n"
-                "Raise it (highest_voltage in a boost stage), or put fewer modules in series.",
-            )
-        reference = engine.state(start, name="reference", lower=self.lower, upper=self.upper)
-        direction, last_power = engine.state(1.0, name="direction"), engine.state(name="power")
-        power = self.v * self.i
-        self.y, new_direction = perturb_and_observe(
-            reference,
-            direction,
-            self.v,
-            power,
-            last_power,
-            step=self.step,
-            lower=self.lower,
-            upper=self.upper,
+        module = self.circuit(engine, self.irradiance, self.temperature)
+        if self.input == "voltage":
+            self.i = self.parallel * module.current(self.v * (1 / self.series), engine.omega)
+        else:
+            volts, _ = module.voltage(self.i * (1 / self.parallel), self.lowest, engine.omega)
+            self.v = self.series * volts
+        self.p = self.v * self.i
+        v_mp, i_mp = module.peak()
+        self.v_mp = self.series * v_mp
+        self.p_mp = self.v_mp * self.parallel * i_mp
+
+
+class PVString(_Modules):
+    """Modules in series that are not equally lit. Bypass diodes give its power several peaks.
+
+    The elements of `irradiance` divide the string into equal parts: groups of modules, modules, or
+    the cells behind one bypass diode. The `parallel` strings are all lit alike.
+    """
+
+    irradiance = VectorInput("W/m2", "On each part; negative counts as 0")
+    v = Input("V")
+    temperature = VectorInput("K", "Of all cells, or each part's", default=pv.STANDARD_TEMPERATURE)
+    i = Output("A")
+    p = Output("W")
+
+    def equations(self, engine: Engine) -> None:
+        count = self._count_parts()
+        irradiances, temperatures = (
+            signals * (count // len(signals)) for signals in (self.irradiance, self.temperature)
         )
-        engine.update(reference, self.y)
-        engine.update(direction, new_direction)
-        engine.update(last_power, power)
-        # Held at a limit, the tracker bounces: a step away from it, and back as power falls.
-        is_working = both(power > self.least_power, absolute(self.v - reference) < self.step)
-        for key, way, remedy in (("lower", -1, "Lower {key}."), ("upper", 1, "Raise {key}.")):
-            gap = way * (self.given[key] - reference)
-            returns = engine.state(name=f"returns_to_{key}")
-            is_near = both(is_working, gap < 1.5 * self.step)
-            engine.update(returns, is_near * (returns + (gap <= 0)))
-            engine.limit(
-                both(is_near, returns > 2),
-                f"held at the {key} end of its window",
-                key=key,
-                remedy=f"The array's peak lies beyond it. {remedy}",
-                undersized=True,
+        parts = [
+            self.circuit(engine, *each) for each in zip(irradiances, temperatures, strict=True)
+        ]
+        # A part of any size has the curve of a module, with the voltage scaled.
+        voltage = self.v * (1 / self.series)
+        self.i = self.parallel * string_current(
+            parts, voltage, self.lowest, engine.omega, lambda value: engine.corrected(0.0, value)
+        )
+        self.p = self.v * self.i
+        engine.limit(
+            voltage < self.lowest,
+            f"driven below {format_quantity(self.series * self.lowest, 'V')}",
+            remedy="Its bypass diodes would all conduct, with a current that the model leaves out.",
+            undersized=True,
+        )
+
+    def _count_parts(self) -> int:
+        widths = len(self.irradiance), len(self.temperature)
+        count, diodes = max(widths), self.series * self.bypass_diodes
+        if min(widths) not in (1, count):
+            raise InputError(
+                f"'irradiance' has {widths[0]} elements, but 'temperature' has {widths[1]}",
+                "Give both one element for each part, or give one of them a single value.",
             )
+        if diodes % count:
+            raise InputError(
+                f"{count} equal parts cannot be made of the string's {diodes} groups of cells "
+                f"(series {self.series} x bypass_diodes {self.bypass_diodes})",
+                f"Set 'series' to the number of modules, such as {count}, or wire a vector whose "
+                f"width divides {diodes}.",
+            )
+        return count
+
+
+def _without(name: str, ports: dict[str, T]) -> dict[str, T]:
+    return {other: port for other, port in ports.items() if other != name}

@@ -70,6 +70,7 @@ SOUND_KEYS = {
     "AdaptiveStepControl": {"limit": "10 %/min"},
     "EpriControl": {"limit": "10 %/min"},
     "Expression": {"expression": "a / b"},
+    "GlobalScan": {"upper": 3, "interval": 3},
     "GridConnection": {"limit": "10 %/min"},
     "LookupTable": {"inputs": [0, 2], "outputs": [1, 3]},
     "PI": {"kp": 1, "ki": 1},
@@ -97,6 +98,7 @@ SOUND_KEYS = {
     "StepControl": {"limit": "1 W/s"},
     "TimeSeries": {"file": str(DIAGRAMS / "data" / "cloudy_hour.csv"), "column": "power"},
 }
+SOUND_KEYS["PVString"] = SOUND_KEYS["PVArray"]
 SOUND_INPUTS = {"temperature": 300, "soc": 0.5}
 ONLY_REFUSES = {"NoFuture": "needs a forecast"}
 
