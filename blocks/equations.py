@@ -142,6 +142,8 @@ class Equations:
     limits: list[Limit] = field(default_factory=list)
     stops: list[Check] = field(default_factory=list)
     """Conditions on which the run ends as intended."""
+    restarts: list[Check] = field(default_factory=list)
+    """Conditions under which a state of a gated block is about to take its initial value."""
     located: list[Signal] = field(default_factory=list)
     """Signals that change at their true times, whatever `simulation.events` says."""
     breaks: dict[Fraction, Signal] = field(default_factory=dict)

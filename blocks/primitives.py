@@ -3,6 +3,7 @@
 import math
 import zlib
 from collections import Counter
+from collections.abc import Container, Mapping
 
 import casadi
 import numpy as np
@@ -31,6 +32,7 @@ class Engine:
         self._equations = equations
         self._block = block
         self._steps = steps_per_period or 1
+        self._offset = 0
         self._states: dict[int, State | DelayLine] = {}
         self._handles: list[Signal] = []  # a symbol's hash is its address: keep it alive
         self._slopes: dict[State, Signal] = {}
@@ -42,12 +44,20 @@ class Engine:
         """Whether the block acts only at instants."""
         self.step = equations.step
         """The simulation's step, s."""
-        self.period = self._steps * equations.step
-        """The time between the block's instants, s."""
         self.count = equations.count
         """Steps since time 0. Compare this, not `time`, to switch cleanly at an instant."""
         self.fraction: Signal = 0.0 if self.sampled else equations.fraction
         """How far the step has advanced, from 0 to 1."""
+
+    @property
+    def period(self) -> float:
+        """The time between the block's instants, s."""
+        return self._steps * self.step
+
+    @property
+    def age(self) -> Signal:
+        """Steps for which the block has run: `count`, less any offset and any time disabled."""
+        return self.count
 
     @property
     def time(self) -> Signal:
@@ -56,12 +66,14 @@ class Engine:
 
     def reached(self, time: float) -> Signal:
         """1 from the first instant at or after `time`, 0 before. Warns if that is later."""
-        instants = in_steps(time, self.period)
-        if time > 0 and not instants.is_integer():
+        first = self._offset * self.step
+        instants = in_steps(time - first, self.period)
+        if time > first and not instants.is_integer():
             wanted, got = (
-                format_quantity(t, "s") for t in (time, math.ceil(instants) * self.period)
+                format_quantity(t, "s") for t in (time, first + math.ceil(instants) * self.period)
             )
-            self._warn(f"its edge at {wanted} falls between two instants, and comes at {got}", time)
+            moved = f"its edge at {wanted} falls between two instants, and comes at {got}"
+            self._warn(moved, time - first)
         return self.count >= math.ceil(in_steps(time, self.step))
 
     def state(
@@ -164,6 +176,14 @@ class Engine:
             else:
                 state.reset = reset
 
+    def _outputs(self, outputs: Mapping[str, Signal], leaving: Container[str]) -> dict[str, Signal]:
+        """The block's outputs as others see them. Those `leaving` are read outside its gate."""
+        seen = dict(outputs)
+        for name in outputs if self.sampled else ():
+            seen[name] = self.hold(outputs[name], name)
+            self._equations.states[-1].is_output = True
+        return seen
+
     def delay_line(self, samples: int, initial: Signal = 0.0) -> Signal:
         """What `update` put into the line `samples` instants ago; `initial` until then."""
         if not 1 <= samples <= LONGEST_DELAY_LINE:
@@ -176,9 +196,10 @@ class Engine:
         self.update(index, where(index >= samples - 1, 0, index + 1))
         ring, first = np.zeros(samples), self.state(initial, name="first")
         recalled = self._equations.primitive("recall", index, table=ring)
-        line = DelayLine(self._block, ring, index, self._steps, [recalled, first])
+        outputs = [recalled, self._state_record(first).symbol]
+        line = DelayLine(self._block, ring, index, self._steps, outputs)
         self._equations.delay_lines.append(line)
-        return self._handle(where(self.count >= samples * self._steps, recalled, first), line)
+        return self._handle(where(self.age >= samples * self._steps, recalled, first), line)
 
     def delay(self, signal: Signal, samples: int, initial: Signal | None = None) -> Signal:
         """`signal` as it was `samples` instants ago; until then `initial`, or its first value."""

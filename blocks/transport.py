@@ -11,10 +11,12 @@ from models.maths import Signal, absolute, either, where
 
 class _Engine(Protocol):
     step: float
-    period: float
-    count: Signal
     fraction: Signal
 
+    @property
+    def period(self) -> float: ...
+    @property
+    def age(self) -> Signal: ...
     def delay(self, signal: Signal, samples: int, initial: Signal | None = None) -> Signal: ...
     def hold(self, signal: Signal) -> Signal: ...
     def corrected(self, signal: Signal, value: Signal) -> Signal: ...
@@ -30,7 +32,7 @@ def interpolated(engine: _Engine, u: Signal, lag: float, initial: Signal) -> Sig
     before, after = middle - older, newer - middle
     is_jump = absolute(after) > 4 * absolute(before)  # it belongs to the next instant
     value = middle + ahead * where(either(ahead < 0, is_jump), before, after)
-    has_arrived = engine.count >= math.ceil(lag) * round(engine.period / engine.step)
+    has_arrived = engine.age >= math.ceil(lag) * round(engine.period / engine.step)
     return engine.corrected(value, where(has_arrived, value, initial))
 
 

@@ -34,6 +34,10 @@ class Gate:
         return ["enable"] * bool(self.enabled) + ["trigger"] * bool(self.trigger)
 
     @property
+    def ports(self) -> list[str]:
+        return [f"{self.path}.{name}" for name in self.inputs]
+
+    @property
     def is_triggered(self) -> bool:
         return bool(self.trigger or (self.outer and self.outer.is_triggered))
 
@@ -64,6 +68,13 @@ class Part:
     """A sampled block's first instant."""
     gate: Gate | None = None
     """That of the innermost enabled or triggered subsystem that it is, or lies in."""
+
+    def gates(self) -> Iterator[Gate]:
+        """From the innermost outwards."""
+        gate = self.gate
+        while gate:
+            yield gate
+            gate = gate.outer
 
     @property
     def gate_inputs(self) -> list[str]:

@@ -36,7 +36,7 @@ class EpriControl(RampLimited):
 
     def equations(self, engine: Engine) -> None:
         interval = self.samples * engine.period
-        begins = modulo(engine.count, round(interval / engine.step)) == 0
+        begins = modulo(engine.age, round(interval / engine.step)) == 0
         first = self.u if self.initial is None else self.initial
         total, held = engine.state(first * self.samples, name="total"), engine.state(name="wish")
         last = total / self.samples

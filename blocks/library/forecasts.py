@@ -14,6 +14,7 @@ from blocks import (
     Sampled,
     Setup,
 )
+from blocks.setup import in_steps
 from models.maths import Signal, maximum, where
 
 
@@ -46,7 +47,7 @@ class Forecast(Sampled):
         """A Gauss-Markov process whose variance is 1 from the first sample on."""
         memory = math.exp(-engine.period / self.correlation_time)
         last, draw = engine.state(name="error"), engine.noise(self.seed)
-        value = where(engine.count > 0, memory * last + math.sqrt(1 - memory**2) * draw, draw)
+        value = where(engine.age > 0, memory * last + math.sqrt(1 - memory**2) * draw, draw)
         engine.update(last, value)
         return value
 
@@ -65,7 +66,7 @@ class ForecastPayback(Sampled):
 
     def equations(self, engine: Engine) -> None:
         error = engine.delay(self.forecast, self.samples) - self.u
-        self.y = self.forecast - where(engine.reached(self.lead), error, 0)
+        self.y = self.forecast - where(engine.age >= in_steps(self.lead, engine.step), error, 0)
 
 
 class NoFuture(Block):

@@ -4,6 +4,7 @@ import math
 
 from blocks import Engine, Flag, Parameter, Setup, optional
 from blocks.library.ramp_control import RampController
+from blocks.setup import in_steps
 from models.maths import Signal, absolute, maximum, minimum, where
 from models.reserve import CLEAR_SKY_FADING, UNREST_MEMORY, ready_band, reserve_feed_in
 
@@ -32,7 +33,7 @@ class ReserveControl(RampController):
     def wanted(self, engine: Engine, energy: Signal, earlier: Signal) -> Signal:
         yesterday = engine.delay_line(self.samples_a_day)
         engine.update(yesterday, maximum(self.u, CLEAR_SKY_FADING * yesterday))
-        clear_sky = where(engine.reached(_DAY), yesterday, self.rated)
+        clear_sky = where(engine.age >= in_steps(_DAY, engine.step), yesterday, self.rated)
         last_gap = engine.state(name="gap")
         fading = math.exp(-engine.period / UNREST_MEMORY)
         gap = maximum(fading * last_gap, absolute(self.u - earlier))

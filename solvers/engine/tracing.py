@@ -9,13 +9,14 @@ from typing import Any
 
 import casadi
 
-from blocks import Engine, InputError
+from blocks import InputError
 from blocks.equations import Equations
 from graph import Diagram
 from graph.components import refusals
 from graph.diagram import Part
 from graph.problems import Problems
 from models.maths import Signal
+from solvers.engine.gating import Gating
 from solvers.engine.jumps import Jumps
 from solvers.engine.ordering import a_cycle, components, is_circle
 
@@ -89,20 +90,23 @@ def _trace(diagram: Diagram, taps: Mapping[str, Tap] | None, equations: Equation
     }
     seen = symbols | {port: tap(equations, symbols[port]) for port, tap in (taps or {}).items()}
     definitions: dict[str, Signal] = {}
+    gating = Gating(diagram, equations, seen)
     for part in diagram.blocks.values():
         wired = {name: diagram.sources.get(part.inner(name)) for name in part.inputs}
         inputs = {name: seen[source] for name, source in wired.items() if source}
         with problems.caught(part.location, part.path):
-            definitions |= _trace_block(part, inputs, equations)
+            definitions |= _trace_block(part, inputs, equations, gating)
     problems.raise_any()
     return _wire(diagram, equations, symbols, definitions)
 
 
-def _trace_block(part: Part, inputs: dict[str, Signal], equations: Equations) -> dict[str, Signal]:
+def _trace_block(
+    part: Part, inputs: dict[str, Signal], equations: Equations, gating: Gating
+) -> dict[str, Signal]:
     assert part.block is not None
     block = copy.copy(part.block)
     block.signals = {name: port.default for name, port in block.input_ports().items()} | inputs
-    engine = Engine(equations, part.path, part.steps_per_period)
+    engine = gating.engine(part)
     first_state, first_line = len(equations.states), len(equations.delay_lines)
     with refusals(block, {}):
         block.equations(engine)
@@ -113,9 +117,7 @@ def _trace_block(part: Part, inputs: dict[str, Signal], equations: Equations) ->
     if not type(block).__module__.startswith("blocks."):
         states = equations.states[first_state:]
         _refuse_nan([*outputs.values(), *(e for s in states for e in (s.derivative, s.update))])
-    for name in outputs if engine.sampled else ():
-        outputs[name] = engine.hold(outputs[name], name)
-        equations.states[-1].is_output = True
+    outputs = engine._outputs(outputs, gating.leaving(part))
     return {part.inner(name): signal for name, signal in outputs.items()}
 
 
@@ -207,6 +209,7 @@ def _expression_fields(equations: Equations) -> Iterator[tuple[Any, Any]]:
     yield from ((vars(line), "value") for line in equations.delay_lines)
     yield from ((vars(item), "signal") for item in (*equations.passages, *equations.snapshots))
     yield from ((vars(passage), "initial") for passage in equations.passages)
+    yield from ((vars(item), "condition") for item in equations.restarts)
     for item in (*equations.checks, *equations.requirements, *equations.limits, *equations.stops):
         yield vars(item), "condition"
 

@@ -14,6 +14,7 @@ from graph import Diagram, load
 from graph.document import from_python
 from graph.loading import Source
 from graph.values import Given, Scope
+from solvers.linear.gated_blocks import refuse_gated
 from solvers.linear.model import LinearModel
 from solvers.linear.operating_point import reach
 from solvers.linear.state_space import Linearization
@@ -49,7 +50,9 @@ def linearize(
             _seconds(period, "period", Parameter("s", "", above=0)), diagram.step, "period"
         )
     bare = replace(diagram, probes={}, steps=round(time / diagram.step))
-    simulation, added = reach(bare, time, source, [*opened, *([source] if loop else [])])
+    opened += [source] if loop else []
+    simulation, added = reach(bare, time, source, opened)
+    refuse_gated(simulation, source, target, opened)
     signal = simulation.system.signals[target]
     try:
         return Linearization(simulation, added, -signal if loop else signal).model(steps)

@@ -31,10 +31,10 @@ class Linearization:
     def __init__(self, simulation: Simulation, added: Signal, output: Signal) -> None:
         self._simulation, self._step = simulation, simulation.system.diagram.step
         equations = simulation.system.equations
-        self._states = [
-            s for s in equations.states if s.derivative is not None or s.update is not None
-        ]
         self._lines = equations.delay_lines
+        of_lines = {symbol.element_hash() for line in self._lines for symbol in line.outputs}
+        moving = (s for s in equations.states if s.derivative is not None or s.update is not None)
+        self._states = [s for s in moving if s.symbol.element_hash() not in of_lines]
         self._symbols = (
             [[s.symbol] for s in self._states] + [x.outputs for x in self._lines] + [[added]]
         )

@@ -122,13 +122,19 @@ def metric_identity(diagram: Diagram, name: str) -> str:
     facts = [
         _keys(diagram.metrics[name]),
         probes,
-        (diagram.step, diagram.steps, diagram.method),
-        *_upstream(diagram, [probe.signal for probe in probes]),
+        (diagram.step, diagram.steps, diagram.method, diagram.locates_events),
+        *_upstream(diagram, [probe.signal for probe in probes] + _sinks(diagram)),
     ]
     return hashlib.sha256(repr(facts).encode(errors="replace")).hexdigest()
 
 
-def _upstream(diagram: Diagram, signals: list[str]) -> Iterator[tuple[Any, ...]]:
+def _sinks(diagram: Diagram) -> list[str]:
+    """A port of each block that has no outputs, since it may end the run."""
+    blocks = diagram.blocks.values()
+    return [part.inner(name) for part in blocks if not part.outputs for name in part.inputs]
+
+
+def _upstream(diagram: Diagram, signals: list[str]) -> Iterator[object]:
     seen = set()
     while signals:
         path = diagram.owner(signals.pop())
@@ -137,8 +143,11 @@ def _upstream(diagram: Diagram, signals: list[str]) -> Iterator[tuple[Any, ...]]
             part = diagram.blocks[path]
             assert part.block
             wires = {port: diagram.sources.get(part.inner(port)) for port in part.inputs}
+            for gate in part.gates():
+                wires |= {port: diagram.sources[port] for port in gate.ports}
+                yield gate
             signals += filter(None, wires.values())
-            yield path, _keys(part.block), wires
+            yield path, _keys(part.block), wires, part.offset_steps
 
 
 def _keys(component: Component) -> tuple[Any, ...]:

@@ -3,7 +3,6 @@
 It shares nothing with the compiler but the trace.
 """
 
-from collections import deque
 from itertools import pairwise
 
 import casadi
@@ -34,7 +33,7 @@ class Reference:
     def __init__(self, diagram):
         self.diagram, self.system = diagram, trace(diagram)
         eq = self.equations = self.system.equations
-        self.lines = {id(x.ring): deque([0.0] * len(x.ring), len(x.ring)) for x in eq.delay_lines}
+        self.lines = {id(x.ring): [0.0] * len(x.ring) for x in eq.delay_lines}
         self.symbols = column(
             [eq.count, eq.fraction, *eq.hits.values(), *eq.breaks.values()]
             + [item.symbol for item in (*eq.states, *self.system.tears, *eq.primitives)]
@@ -77,7 +76,7 @@ class Reference:
         return {
             "fetch": lambda: table[int(x)],
             "search": lambda: max(np.searchsorted(table, x, "right") - 1, 0),
-            "recall": lambda: self.lines[id(table)][0],
+            "recall": lambda: self.lines[id(table)][round(x) % len(table)],
             "random": lambda: splitmix(*arguments),
             "omega": lambda: wrightomega(x),
             "frozen": lambda: x,
@@ -110,6 +109,7 @@ class Reference:
         whens = self.function([s.reset.when if s.reset else 0 for s in eq.states])
         values = self.function([s.reset.value if s.reset else 0 for s in eq.states])
         entering = self.function([line.value for line in eq.delay_lines])
+        places = self.function([line.index for line in eq.delay_lines])
         shots = self.function([shot.signal for shot in eq.snapshots])
         probes = self.function([self.system.signals[p.signal] for p in diagram.probes.values()])
         lower = [-np.inf if state.lower is None else state.lower for state in eq.states]
@@ -131,7 +131,7 @@ class Reference:
                         new[eq.states.index(shot.state)] = shots(then)[index]
                 moved = ends[end, True]
             x = np.where(self.moving, np.clip(moved, lower, upper), new)
-            for line, value in zip(eq.delay_lines, entering(now), strict=True):
+            for line, place, value in zip(eq.delay_lines, places(now), entering(now), strict=True):
                 if count % line.period == 0:
-                    self.lines[id(line.ring)].append(value)
+                    self.lines[id(line.ring)][int(place)] = value
         return dict(zip(diagram.probes, np.transpose(rows), strict=True))
