@@ -4,7 +4,9 @@ See docs/reserve.md. Powers are in W, energies in J above empty, and limits in W
 were fitted to January to June of one measured year, and then rounded.
 """
 
-from models.maths import Signal, clip, maximum, minimum, sqrt
+from collections.abc import Callable
+
+from models.maths import Signal, clip, maximum, minimum, sqrt, where
 
 CLEAR_SKY_FADING = 0.98
 """What is left after a day of the highest power at a time of day."""
@@ -68,3 +70,18 @@ def reserve_feed_in(
     surplus = (energy - clip(energy, *band)) / response
     # No further above the PV power than a ramp at half the limit can return from.
     return power + minimum(surplus, sqrt(min(fall, rated / period) * maximum(energy, 0)))
+
+
+def without_overshoot(
+    law: Callable[[Signal], Signal], last: Signal, up: float, down: float
+) -> Signal:
+    """What `law` asks after the feed-in `last`, but not past the feed-in that it would keep.
+
+    The band moves with the feed-in, and 1 W more can make the law ask for 2.5 W less. Followed
+    outright, it would turn at every step. `up` and `down` are how far one step can go, in W.
+    """
+    wanted = law(last)
+    tried = clip(wanted, last - down, last + up)
+    before, after = wanted - last, law(tried) - tried
+    turns = before * after < 0
+    return where(turns, last + (tried - last) * before / where(turns, before - after, 1), wanted)

@@ -6,7 +6,13 @@ from blocks import Engine, Flag, Parameter, Setup, optional
 from blocks.library.ramp_control import RampController
 from blocks.setup import in_steps
 from models.maths import Signal, absolute, maximum, minimum, where
-from models.reserve import CLEAR_SKY_FADING, UNREST_MEMORY, ready_band, reserve_feed_in
+from models.reserve import (
+    CLEAR_SKY_FADING,
+    UNREST_MEMORY,
+    ready_band,
+    reserve_feed_in,
+    without_overshoot,
+)
 
 _DAY = 86400.0
 
@@ -39,8 +45,12 @@ class ReserveControl(RampController):
         gap = maximum(fading * last_gap, absolute(self.u - earlier))
         engine.update(last_gap, gap)
         plant = {"rated": self.rated, "rise": self.rise, "fall": self.fall}
-        band = ready_band(
-            self.u, earlier, clear_sky, gap, capacity=self.size, curtail=self.curtail, **plant
-        )
         stored = energy + self.initial_soc * self.size
-        return reserve_feed_in(self.u, stored, band, period=engine.period, **plant)
+
+        def law(feed_in: Signal) -> Signal:
+            band = ready_band(
+                self.u, feed_in, clear_sky, gap, capacity=self.size, curtail=self.curtail, **plant
+            )
+            return reserve_feed_in(self.u, stored, band, period=engine.period, **plant)
+
+        return without_overshoot(law, earlier, self.rise * engine.period, self.fall * engine.period)

@@ -63,6 +63,13 @@ def test_reserve_beats_ramp_on_the_measured_year(shared):
     assert reserve[2] < 0.001
 
 
+@pytest.mark.parametrize("step", [1, 10])
+def test_reserve_does_not_zigzag(step):
+    changes = np.diff(solvers.simulate(FARM, {"method": "reserve", "step": step})["p_grid"])
+    turns = changes[1:] * changes[:-1] < -1  # W^2
+    assert np.mean(turns[1:] & turns[:-1]) < 0.001 * step
+
+
 def test_reserve_never_looks_ahead(tmp_path):
     powers = 4e6 * clouds(np.random.default_rng(5), 4000)
     one, other = (
