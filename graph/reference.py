@@ -79,8 +79,8 @@ class Entry:
         owner: type = self.kind
         ports: dict[str, Port] = {**declared(owner, Input), **declared(owner, Output)}
         rows: list[tuple[str, ...]] = [
-            (_port_name(name, port), _direction(port), _port_unit(port), port.meaning)
-            for name, port in ports.items()
+            (_port_name(port), _direction(port), _port_unit(port), port.meaning)
+            for port in ports.values()
         ]
         for name, group in declared(owner, VectorOf).items():
             first, members = group.ports[0], ", ".join(port.name for port in group.ports)
@@ -154,7 +154,8 @@ def _section(entry: Entry) -> list[str]:
     ]
 
 
-def _port_name(name: str, port: Port) -> str:
+def _port_name(port: Port) -> str:
+    name = port.name
     if isinstance(port, VectorInput | VectorOutput):
         return f"{name} (vector)"
     return f"{name}1, {name}2, ..." if isinstance(port, Inputs) else name

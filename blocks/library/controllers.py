@@ -15,7 +15,7 @@ from blocks import (
     VectorOf,
     optional,
 )
-from blocks.library.limits import Limited
+from blocks.library._integrating import Integrating
 from blocks.library.linear import difference_equation
 from blocks.units import format_quantity
 from models.maths import Signal, clip, floor
@@ -23,7 +23,7 @@ from models.transforms import park
 from models.tuning import resonant_gains, tustin_biquad
 
 
-class PI(Limited):
+class PI(Integrating):
     """y = kp u + ki integral(u), within limits. Forward Euler if sampled.
 
     Against wind-up, what the limits cut off is fed back to the integral. Give kp and ki, or have
@@ -71,12 +71,17 @@ class PI(Limited):
     def equations(self, engine: Engine) -> None:
         kp, ki = self.gains
         initial = self.initial if self.start is None else self.start
-        integral = engine.state(clip(initial, self.lower, self.upper), name="integral")
+        integral = engine.state(clip(initial, *self.bounds), name="integral")
+        self.check_inputs(engine)
+        if self.start is not None and self.reset is not None:
+            initial = engine.state(initial, name="start")
+        self.restart_integral(engine, integral, initial)
         wanted = self.direct_terms(engine) + integral
         self.y = self.clipped(engine, wanted)
         if ki:
             tracking_time = max(self.tracking_time or abs(kp / ki), engine.period)
-            engine.derivative(integral, ki * self.u + (self.y - wanted) / tracking_time)
+            slope = ki * self.u + (self.y - wanted) / tracking_time
+            engine.derivative(integral, self.unless_held(slope))
 
     def direct_terms(self, engine: Engine) -> Signal:
         return self.gains[0] * self.u
@@ -87,6 +92,7 @@ class PID(PI):
 
     The derivative starts at rest on the first error, so a step at time 0 gives no kick. With
     `initial_input: 0` it starts from zero, as a textbook's step response does.
+    A reset starts it in the same way.
     """
 
     kd = Parameter(ANY, "Derivative gain, in seconds", like="kp*s")
@@ -109,7 +115,8 @@ class PID(PI):
         lagged = engine.state(before, name="lagged")
         slope = (self.u - lagged) / self.filter_time
         engine.derivative(lagged, slope)
-        return super().direct_terms(engine) + self.kd * slope
+        self.restart(engine, lagged, before)
+        return super().direct_terms(engine) + self.kd * self.unless_held(slope)
 
 
 class PR(Sampled):

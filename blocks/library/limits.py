@@ -45,13 +45,19 @@ class Limited(Sized, abstract=True):
     def prepare(self, setup: Setup) -> None:
         check_order(self.lower, self.upper)
 
+    @property
+    def bounds(self) -> tuple[Signal | None, Signal | None]:
+        """The lower and the upper limit, while `equations` runs."""
+        return self.lower, self.upper
+
     def clipped(self, engine: Engine, wanted: Signal) -> Signal:
         """`wanted` within the limits, which report when they bind."""
-        allowed = clip(wanted, self.lower, self.upper)
-        if self.lower is not None:
-            self.report(engine, "lower", both(allowed != wanted, wanted < self.lower))
-        if self.upper is not None:
-            self.report(engine, "upper", both(allowed != wanted, wanted > self.upper))
+        lower, upper = self.bounds
+        allowed = clip(wanted, lower, upper)
+        if lower is not None:
+            self.report(engine, "lower", both(allowed != wanted, wanted < lower))
+        if upper is not None:
+            self.report(engine, "upper", both(allowed != wanted, wanted > upper))
         return allowed
 
     def report(self, engine: Engine, side: str, condition: Signal) -> None:

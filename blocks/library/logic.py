@@ -103,3 +103,12 @@ class Assertion(Block):
 
     def equations(self, engine: Engine) -> None:
         engine.check(self.u != 0, self.message)
+
+
+class Stop(Block):
+    """Ends the run, with its last row and its metrics, once u is not 0."""
+
+    u = Input()
+
+    def equations(self, engine: Engine) -> None:
+        engine.stop(self.u != 0)

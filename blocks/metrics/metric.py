@@ -121,6 +121,8 @@ class Chart:
     """Points to cross out, because a limit is broken there."""
     span: Span | None = field(default=None, kw_only=True)
     """What the axis of a `time` chart shows, if not just its curves."""
+    y_names: tuple[str, ...] = field(default=(), kw_only=True)
+    """What the values 1, 2, ... of a `time` chart stand for, if they are states."""
 
     @property
     def extent(self) -> Span:

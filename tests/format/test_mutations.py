@@ -99,7 +99,7 @@ SOUND_KEYS = {
     "TimeSeries": {"file": str(DIAGRAMS / "data" / "cloudy_hour.csv"), "column": "power"},
 }
 SOUND_KEYS["PVString"] = SOUND_KEYS["PVArray"]
-SOUND_INPUTS = {"temperature": 300, "soc": 0.5}
+SOUND_INPUTS = {"temperature": 300, "soc": 0.5, "Stop.u": 0}
 ONLY_REFUSES = {"NoFuture": "needs a forecast"}
 
 
@@ -110,7 +110,8 @@ def alone(kind, keys, slope=0):
         patch.setattr("graph.ports._report_unwired", lambda *_: None)
         part = load(source).blocks["b"]
     for port in part.inputs:
-        ramp = {"type": "Ramp", "slope": slope, "initial": SOUND_INPUTS.get(port, 1)}
+        level = SOUND_INPUTS.get(f"{kind}.{port}", SOUND_INPUTS.get(port, 1))
+        ramp = {"type": "Ramp", "slope": slope, "initial": level}
         source["blocks"][f"to_{port}"] = ramp
         source["connections"].append(f"to_{port} -> b.{port}")
     source["probes"] = [f"b.{port}" for port in part.outputs]

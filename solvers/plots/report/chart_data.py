@@ -71,6 +71,7 @@ def _chart(chart: Chart, most: int | None = None) -> dict[str, Any]:
         "kind": chart.kind,
         "xLabel": chart.x_label,
         "yLabel": chart.y_label,
+        "yNames": chart.y_names,
         "weightLabel": chart.weight_label,
         "logX": chart.log_x,
         "logY": chart.log_y,

@@ -82,6 +82,12 @@ function scale(isLog, arrays) {
   return {type: "log", tickformat: "~g", dtick: ratio > 4 && ratio < 1000 ? "D2" : undefined};
 }
 
+// An axis that shows states by name. They are numbered from 1.
+function levels({yNames}) {
+  if (!yNames.length) return {};
+  return {tickvals: yNames.map((_, n) => n + 1), ticktext: yNames.map(literal), range: [0.7, yNames.length + 0.3]};
+}
+
 // A plot under its title and legend. Names go in as text, never as HTML.
 class Figure {
   constructor(chart, parent, hasLegend, redraw) {
@@ -171,7 +177,8 @@ class ScopeGroup {
         return {
           ...points, visible: curve.visible, hoverinfo: "skip",
           mode: points.x.length < 60 ? "lines+markers" : "lines",
-          line: {color: curve.colour, dash: curve.dash, width: 1.3}, marker: {size: 4},
+          line: {color: curve.colour, dash: curve.dash, width: 1.3, shape: figure.chart.yNames.length ? "hv" : "linear"},
+          marker: {size: 4},
         };
       });
       figure.draw(traces, {
@@ -179,7 +186,7 @@ class ScopeGroup {
         bottom: isLast ? 48 : 24,
         xaxis: {type: "linear", range: [...this.span], tickvals: times, ticktext: texts, tickangle: 0,
                 title: axisTitle(isLast ? title : "")},
-        yaxis: {fixedrange: true},
+        yaxis: {fixedrange: true, ...levels(figure.chart)},
       });
     });
     const decimals = Math.min(Math.max(3 - Math.floor(Math.log10(this.span[1] - this.span[0])), 0), 12);
@@ -200,7 +207,8 @@ class ScopeGroup {
         const after = Math.min(search(x, time), x.length - 1);
         const n = after > 0 && time - x[after - 1] < x[after] - time ? after - 1 : after;
         const isOnCurve = isInside && time >= x[0] && time <= x.at(-1);
-        readout.textContent = isOnCurve ? `${rounded(y[n], 7)} ${unit ?? ""}` : "";
+        const value = () => figure.chart.yNames[y[n] - 1] ?? `${rounded(y[n], 7)} ${unit ?? ""}`;
+        readout.textContent = isOnCurve ? value() : "";
         if (isOnCurve && Math.abs(x[n] - time) < Math.abs(instant - time)) instant = x[n];
       }
     }

@@ -85,6 +85,8 @@ def draw_chart(
             axes.plot(curve.x, curve.y, _MARKERS[style.pop("linestyle")], linestyle="", **style)
         else:
             _draw_line(axes, curve, style, time)
+    if chart.y_names:
+        _name_levels(axes, chart.y_names)
     if chart.log_x and any((curve.x > 0).any() for curve in chart.curves):
         axes.set_xscale("log", nonpositive="mask")
         _plain_decades(axes.xaxis)
@@ -129,6 +131,13 @@ def _style(axes: Axes) -> None:
     axes.ticklabel_format(axis="y", scilimits=(-4, 9))
     axes.yaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=3))
     axes.yaxis.get_offset_text().set_fontsize(9)
+
+
+def _name_levels(axes: Axes, names: Sequence[str]) -> None:
+    axes.set_yticks(range(1, len(names) + 1), [literal(name, 20) for name in names])
+    axes.update_datalim([(0, 0.8), (0, len(names) + 0.2)], updatex=False)
+    for line in axes.lines:
+        line.set_drawstyle("steps-post")
 
 
 def _plain_decades(axis: Axis) -> None:
