@@ -147,8 +147,12 @@ class _Bounded(Declaration[T]):
     def _number(self, value: Value) -> float:
         return self._within_bounds(value.number(self.unit), value)
 
+    def allows(self, number: float) -> bool:
+        """Whether a number in SI lies within the bounds."""
+        return all(test(number, limit) for _, test, limit in self._bounds)
+
     def _within_bounds(self, number: float, value: Value) -> float:
-        if all(test(number, limit) for _, test, limit in self._bounds):
+        if self.allows(number):
             return number
         is_plain = value.si_unit() is None or re.fullmatch(r"[-+.\deE]+", value.text())
         bare = is_plain and self.unit not in (ANY, "")

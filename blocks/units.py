@@ -223,6 +223,7 @@ def si_unit(name: str) -> str:
 
 def format_quantity(value: float, unit: str) -> str:
     """An SI value for people to read: `100 us`, `1.1 MW`, `370 s`."""
+    value = float(value)  # choosing a prefix is to assume nothing of a tunable parameter
     if unit in _SI and unit not in ("K", "m") and math.isfinite(value) and value:
         largest = 1.0 if unit == "s" else math.inf
         for prefix, factor in reversed(_PREFIXES.items()):

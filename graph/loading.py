@@ -15,6 +15,7 @@ from graph.components import build, keys_of, refusals
 from graph.diagram import Diagram, Part
 from graph.document import YamlNode, from_python
 from graph.inheritance import read_diagram, written_out
+from graph.interface import ENDLESS, Drive, Inport, check_outputs
 from graph.overrides import Overrides
 from graph.ports import find_sources, find_units
 from graph.problems import Problems
@@ -51,10 +52,21 @@ def load(
     `boost.inductance` sets a single key. `probes` are further signals to record.
     `warn_unused` adds a warning for each of `parameters` that nothing reads.
     """
-    files, problems = files or Files(), Problems()
-    document = open_source(source, files)
+    return load_opened(source, parameters or {}, probes, files or Files(), None, warn_unused)
+
+
+def load_opened(
+    source: Source,
+    parameters: Mapping[str, Any],
+    probes: Sequence[str],
+    files: Files,
+    drive: Drive | None,
+    warn_unused: bool = True,
+) -> Diagram:
+    """`load`, with the diagram's inputs driven as `drive` says."""
+    document, problems = open_source(source, files), Problems()
     with problems.caught(document.location):
-        diagram = _read(document, parameters or {}, probes, files, problems)
+        diagram = _read(document, parameters, probes, files, problems, drive)
     for error in problems.errors.values():
         error.location = error.location or document.location
     problems.raise_any()
@@ -69,10 +81,13 @@ def _read(
     probes: Sequence[str],
     files: Files,
     problems: Problems,
+    drive: Drive | None,
 ) -> Diagram:
     sections = sections_of(document, problems)
     if not sections["blocks"].value:
         raise InputError("the diagram has no blocks", "Add a 'blocks' section.")
+    if drive:
+        sections = drive.opened(sections)
     overrides = Overrides(
         {
             name: from_python(value, Location(f"parameter {name}"), Path.cwd())
@@ -89,9 +104,13 @@ def _read(
     file = document.location.file if isinstance(document.location.file, Path) else None
     top = Part("", document.location, "", {}, {})
     locates_events = settings is not None and settings.events == "located"
-    assembly = Assembly(_step(keys), Recipes(files, overrides, problems), locates_events)
+    recipes = Recipes(files, overrides, problems, [Inport] if drive else [])
+    assembly = Assembly(_step(keys), recipes, locates_events)
     assembly.fill(top, sections, scope, [file] if file else [])
     parts = dict(top.descendants())
+    if drive:
+        parts[""] = top
+        check_outputs(top, assembly.wires, sections["outputs"].location, problems)
     sources = find_sources(parts, assembly.wires, problems)
     given_name = Given(sections["name"], scope)
     diagram = Diagram(
@@ -112,7 +131,11 @@ def _read(
     )
     if settings:
         with problems.caught(section.location, "simulation"), refusals(settings, keys):
-            _set_duration(diagram, settings, data_is_known=not assembly.wires.broken)
+            _set_duration(diagram, settings, not assembly.wires.broken, drive)
+    steps = diagram.steps
+    if drive:
+        drive.connect(diagram)
+        diagram.steps = ENDLESS if drive.is_endless else steps
     extra = [YamlNode(name, Location(f"--probe {name}"), Path.cwd()) for name in probes]
     reader = RecordingReader(diagram, overrides, assembly.wires.broken, problems)
     reader.read_probes(sections["probes"], extra)
@@ -130,7 +153,9 @@ def _read(
         read = [*assembly.recipes.read, *outer, *overrides.dotted().values()]
         diagram.unused = unused((name for name in parameters if "." not in name), scope, read)
     assembly.close()
-    diagram.warnings += _warnings(diagram)
+    diagram.steps = steps
+    if not (drive and drive.is_endless):
+        diagram.warnings += duration_warnings(diagram)
     return diagram
 
 
@@ -171,21 +196,26 @@ def _data_end(data: Sequence[Series]) -> float | None:
     return min((float(series.times[-1]) for series in data), default=None)
 
 
-def _set_duration(diagram: Diagram, settings: SimulationSettings, data_is_known: bool) -> None:
+def _set_duration(
+    diagram: Diagram, settings: SimulationSettings, data_is_known: bool, drive: Drive | None
+) -> None:
     diagram.saved_rows = settings.saved_rows
     if settings.record is not None:
         diagram.record = whole_steps(settings.record, settings.step, "record")
-    stop = _data_end(diagram.data) if settings.stop is None else settings.stop
+    ends = (_data_end(diagram.data), drive.end(settings.step) if drive else None)
+    first_end = min((end for end in ends if end is not None), default=None)
+    stop = first_end if settings.stop is None else settings.stop
     if stop is not None:
         diagram.steps = math.floor(in_steps(stop, settings.step))
-    elif data_is_known:
+    elif data_is_known and not (drive and drive.is_endless):
         raise InputError(
             "there is no 'stop', and no data whose end could stand for it",
             "Add 'stop: 10 s', say, or give --stop.",
         )
 
 
-def _warnings(diagram: Diagram) -> list[str]:
+def duration_warnings(diagram: Diagram) -> list[str]:
+    """What to say of the data and the probes, for a run of the diagram's steps."""
     warnings = []
     end = _data_end(diagram.data)
     if end is not None and (diagram.steps - 1) * diagram.step > end:

@@ -59,7 +59,9 @@ def sections_of(document: YamlNode, problems: Problems) -> dict[str, YamlNode]:
 class Recipes:
     """Reads the entries of one diagram's blocks."""
 
-    def __init__(self, files: Files, overrides: Overrides, problems: Problems) -> None:
+    def __init__(
+        self, files: Files, overrides: Overrides, problems: Problems, own_types: list[type[Block]]
+    ) -> None:
         self.files = files
         self.overrides = overrides
         self.problems = problems
@@ -67,7 +69,7 @@ class Recipes:
         """The values that have a say in the blocks and wires."""
         self.other_variants: dict[str, set[str]] = {}
         """For a block with variants, the inputs that any of them has."""
-        self._types = block_types()
+        self._types = block_types() | {kind.__name__: kind for kind in own_types}
         self._attempts = 0
 
     def of(self, path: str, entry: Given, trail: list[Path]) -> BlockRecipe | SubsystemRecipe:

@@ -12,6 +12,7 @@ from blocks.units import format_quantity, parse_unit
 from graph.components import build, keys_of, named_type, refusals
 from graph.diagram import Diagram, Probe, Timing
 from graph.document import YamlNode
+from graph.interface import ENDLESS
 from graph.overrides import Overrides
 from graph.problems import Problems
 from graph.readings import doubtful_readings
@@ -134,7 +135,7 @@ class RecordingReader:
     def _check_size(self) -> None:
         probes = self.diagram.probes.values()
         needed, room = 8 * sum(probe.timing.rows for probe in probes), room_for_probes()
-        if needed > room:
+        if needed > room and self.diagram.steps < ENDLESS:
             interval = min(probe.timing.every for probe in probes) * self.diagram.step
             longer = interval * 10 ** math.ceil(math.log10(needed / room))
             raise InputError(

@@ -18,6 +18,7 @@ except KeyboardInterrupt:
 if TYPE_CHECKING:
     from blocks import InputError as InputError
     from blocks import load_blocks as load_blocks
+    from solvers.driven.stepping import start as start
     from solvers.linear.linearizing import linearize as linearize
     from solvers.results.load import read_results as read_results
     from solvers.results.result import Result as Result
@@ -35,6 +36,7 @@ _HOMES = {
     "read_results": "solvers.results.load",
     "run_study": "solvers.studies.run_study",
     "simulate": "solvers.running",
+    "start": "solvers.driven.stepping",
 }
 
 __version__ = VERSION

@@ -8,8 +8,14 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 from typing import Any
 
-from graph import Diagram, load
-from graph.loading import Source
+import numpy as np
+from numpy.typing import NDArray
+
+from blocks.setup import Files
+from graph import Diagram
+from graph.interface import Drive
+from graph.loading import Source, load_opened
+from solvers.driven.feeds import read_feeds
 from solvers.engine.diagnosis import diagnose
 from solvers.engine.paging import paged_in
 from solvers.engine.simulation import Simulation
@@ -45,15 +51,19 @@ def simulate(
     stop: float | str | None = None,
     probes: Sequence[str] = (),
     progress: Progress | None = None,
+    inputs: Mapping[str, Any] | None = None,
 ) -> Result:
     """Run a diagram, given as a YAML file's path or as a dictionary. Nothing is written.
 
     `parameters` replace the diagram's own, and `probes` names further signals to record.
+    `inputs` has for each of the diagram's inputs a number, an array with a value for each step, or
+    a pandas series over time. They are in SI, and each value is held until the next.
     Raises `InputError` if the input is wrong and `RunError` if the run fails.
     """
     started = time.perf_counter()
     stop_time = {} if stop is None else {"simulation.stop": stop}
-    loaded = load(diagram, {**(parameters or {}), **stop_time}, probes=probes)
+    drive = None if inputs is None else Drive(read_feeds(inputs))
+    loaded = load_opened(diagram, {**(parameters or {}), **stop_time}, probes, Files(), drive)
     return run(loaded, progress=progress, load_seconds=time.perf_counter() - started)
 
 
@@ -65,7 +75,7 @@ def run(diagram: Diagram, *, progress: Progress | None = None, load_seconds: flo
         simulation.compile()
         too_long = step_warning(simulation)
         compiled = time.perf_counter()
-        with _deferred_interrupt() as interrupt:
+        with deferred_interrupt() as interrupt:
 
             def keep_going() -> bool:
                 if progress:
@@ -74,7 +84,7 @@ def run(diagram: Diagram, *, progress: Progress | None = None, load_seconds: flo
 
             is_sound = simulation.advance(diagram.steps + 1, keep_going)
     finished = time.perf_counter()
-    result = _collect(diagram, simulation)
+    result = collect(diagram, simulation, simulation.step.rows)
     result.seconds = {
         "load": load_seconds,
         "compile": compiled - started,
@@ -89,7 +99,7 @@ def run(diagram: Diagram, *, progress: Progress | None = None, load_seconds: flo
     result.warnings += [too_long] if too_long else []
     if not interrupt.is_set():
         try:
-            _measure(diagram, result, log)
+            measure(diagram, result, log)
         except KeyboardInterrupt:
             interrupt.set()
     if interrupt.is_set():
@@ -100,7 +110,7 @@ def run(diagram: Diagram, *, progress: Progress | None = None, load_seconds: flo
 
 
 @contextmanager
-def _deferred_interrupt() -> Iterator[threading.Event]:
+def deferred_interrupt() -> Iterator[threading.Event]:
     """Note Ctrl-C, so that the run stops between two chunks with its state whole."""
     interrupt = threading.Event()
     is_main = threading.current_thread() is threading.main_thread()
@@ -114,12 +124,15 @@ def _deferred_interrupt() -> Iterator[threading.Event]:
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-def _collect(diagram: Diagram, simulation: Simulation) -> Result:
+def collect(
+    diagram: Diagram, simulation: Simulation, recorded: Mapping[str, NDArray[np.float64]]
+) -> Result:
+    """The rows that have been recorded so far, as yet without metrics."""
     last, traces = simulation.count - 1, {}
     for name, probe in diagram.probes.items():
         timing = probe.timing
         rows = min(max((last - timing.first) // timing.every + 1, 0), timing.rows)
-        values = simulation.step.rows[name][:rows]
+        values = recorded[name][:rows]
         traces[name] = Trace(values, probe.unit, replace(timing, rows=rows), diagram.step)
     return Result(
         name=diagram.name,
@@ -136,7 +149,7 @@ def _collect(diagram: Diagram, simulation: Simulation) -> Result:
     )
 
 
-def _measure(diagram: Diagram, result: Result, log: LimitLog) -> None:
+def measure(diagram: Diagram, result: Result, log: LimitLog) -> None:
     """A metric that cannot be had is a warning: the probes are still worth keeping."""
     recordings = result.recordings()
     for name, metric in diagram.metrics.items():

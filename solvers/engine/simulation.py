@@ -1,6 +1,5 @@
 """A diagram compiled and under way."""
 
-import math
 import time
 from collections.abc import Callable
 from contextlib import closing
@@ -10,11 +9,12 @@ from numpy.typing import NDArray
 
 from blocks import InputError
 from solvers.engine.llvm.kernel import Kernel, has_fma
+from solvers.engine.llvm.reader import Reader
 from solvers.engine.operations.nodes import Node
-from solvers.engine.operations.program import Program
 from solvers.engine.operations.stages import Stages
 from solvers.engine.operations.step import StepProgram
 from solvers.engine.optimise.passes import optimised
+from solvers.engine.start import Start
 from solvers.engine.tracing import System
 
 _WORTH_OPTIMISING = 100_000
@@ -34,6 +34,7 @@ class Simulation:
         self.count = 0
         """The next instant; those before it are recorded."""
         self._kernel: Kernel | None = None
+        self.start = Start(self.stages)
         self._initialise()
 
     def compile(self, optimise: bool | None = None) -> Kernel:
@@ -68,32 +69,21 @@ class Simulation:
 
     def evaluate(self, values: list[Node]) -> NDArray[np.float64]:
         """What nodes are at the instant `count`. The run does not notice."""
-        results = np.array([node.data if node.op == "constant" else math.nan for node in values])
-        nodes = self.stages.nodes
-        stores = [
-            nodes.make("store", 1.0, index, node, data=(1, nodes.table(results)))
-            for index, node in enumerate(values)
-            if node.op != "constant"
-        ]
-        if stores:
-            with closing(Kernel(Program(stores), len(self.memory), optimise=False)) as kernel:
-                kernel.run(self.memory.copy(), self.count, self.count + 1)
-        return results
+        with closing(Reader(values, self.stages.nodes, len(self.memory))) as reader:
+            return reader.read(self.memory, self.count)
 
     def _initialise(self) -> None:
-        stages, diagram = self.stages, self.system.diagram
-        start, requirements = stages.start(), self.system.equations.requirements
-        initial = {slot: start(slot) for slot in stages.slots.values()} | stages.guesses(start)
-        conditions = map(start, stages.translator([item.condition for item in requirements]))
-        statuses = [iteration.status for iteration in start.iterations]
-        results = iter(self.evaluate([*initial.values(), *statuses, *conditions]))
-        for slot, value in zip(initial, results, strict=False):
+        self._take_start(self.evaluate(self.start.values))
+
+    def _take_start(self, values: NDArray[np.float64]) -> None:
+        start, diagram, results = self.start, self.system.diagram, iter(values)
+        for slot, value in zip(start.initial, results, strict=False):
             self.memory[slot.data] = value
         self.start_failures = {
             it: status for it, status in zip(start.iterations, results, strict=False) if status
         }
         """The iterations that found no initial state, with their statuses."""
-        for requirement, holds in zip(requirements, results, strict=True):
+        for requirement, holds in zip(start.requirements, results, strict=True):
             if not holds and not self.start_failures:
                 cause, _, remedy = requirement.message.partition("\n")
                 location = diagram.blocks[requirement.block].location

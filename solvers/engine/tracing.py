@@ -2,7 +2,7 @@
 
 import copy
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 import casadi
 
 from blocks import InputError
-from blocks.equations import Equations
+from blocks.equations import Equations, State
 from graph import Diagram
 from graph.components import refusals
 from graph.diagram import Part
@@ -48,14 +48,17 @@ class System:
     tears: list[Tear]
 
 
-def trace(diagram: Diagram, taps: Mapping[str, Tap] | None = None) -> System:
+def trace(
+    diagram: Diagram, taps: Mapping[str, Tap] | None = None, given: Sequence[State] = ()
+) -> System:
     """Trace and wire all blocks, and add what they warn of to the diagram's warnings.
 
     A delay's equations depend on where its input can jump, which only the wired system shows.
+    `given` are states of no block, whose symbols the blocks hold already.
     """
     known: dict[int, set[Fraction]] = {}
     for _ in range(_MOST_TRACES):
-        system = _trace(diagram, taps, Equations(diagram.step, known_jumps=known))
+        system = _trace(diagram, taps, Equations(diagram.step, states=[*given], known_jumps=known))
         equations = system.equations
         if not (unsettled := _learn_jumps(system)):
             break

@@ -94,7 +94,7 @@ def test_ctrl_c_while_measuring_keeps_the_probes(monkeypatch):
     def interrupted(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("solvers.running._measure", interrupted)
+    monkeypatch.setattr("solvers.running.measure", interrupted)
     with pytest.raises(KeyboardInterrupt) as caught:
         run({"clock": "type: Clock"})
     assert caught.value.result.partial

@@ -3,6 +3,7 @@
 import ctypes
 import functools
 import platform
+from collections.abc import Callable
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -40,6 +41,10 @@ class Kernel:
     def run(self, memory: NDArray[np.float64], first: int, end: int) -> int:
         """Take the steps from `first` to before `end`. Gives `end`, or the step that failed."""
         return int(self._run(memory.ctypes.data, first, end))
+
+    def bound(self, memory: NDArray[np.float64]) -> Callable[[int, int], int]:
+        """`run` on that memory, for a caller that counts microseconds. It ends with `close`."""
+        return functools.partial(self._run, memory.ctypes.data)
 
     def close(self) -> None:
         self._engine.close()

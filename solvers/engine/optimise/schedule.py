@@ -27,10 +27,10 @@ def schedule(program: Program) -> list[list[Group]]:
     periods, writes = program.periods(), set(program.writes)
     work = [node for node in periods if node.args and node not in writes]
     pieces = [
-        list(_grouped(_interleaved(work[start : start + _LARGEST_PIECE], periods), periods))
+        list(grouped(_interleaved(work[start : start + _LARGEST_PIECE], periods), periods))
         for start in range(0, max(len(work), 1), _LARGEST_PIECE)
     ]
-    pieces[-1] += _grouped(program.writes, periods)
+    pieces[-1] += grouped(program.writes, periods)
     return pieces
 
 
@@ -46,7 +46,7 @@ def _interleaved(order: list[Node], periods: Mapping[Node, int]) -> list[Node]:
     return sorted(order, key=lambda node: ready[node] // _BAND)
 
 
-def _grouped(order: list[Node], periods: Mapping[Node, int]) -> Iterator[Group]:
+def grouped(order: list[Node], periods: Mapping[Node, int]) -> Iterator[Group]:
     """A rate's nodes wait until another rate needs one, so that they share few branches."""
     waiting: dict[int, dict[Node, None]] = defaultdict(dict)
     for node in order:

@@ -1,0 +1,65 @@
+"""A tunable parameter gives what the diagram gives when it is loaded with that value."""
+
+import numpy as np
+import pytest
+
+import solvers
+from tests.support import DIAGRAMS, diagram
+
+
+def assert_as_if_set(source, values, stop, settings=None):
+    expected = solvers.simulate(source, (settings or {}) | values, stop=stop)
+    unchanged = solvers.simulate(source, settings, stop=stop)
+    assert any(not np.allclose(expected[name], unchanged[name]) for name in expected)
+    with solvers.start(source, settings, tunable=list(values)) as run:
+        for name, value in values.items():
+            run[name] = value
+        run.advance(stop)
+        for name, rows in ((name, run.result()[name]) for name in expected):
+            assert rows == pytest.approx(expected[name], abs=1e-10 * np.abs(rows).max()), name
+
+
+def test_through_arithmetic_units_formulas_and_other_blocks():
+    blocks = {
+        "step": "type: Step, time: 0.2, after: $level",
+        "ring": "type: SecondOrderLowPass, natural_frequency: $corner",
+        "lag": {"type": "LowPass", "time_constant": "max(2 / $ring.natural_frequency, 0.2 s)"},
+        "shape": {"type": "Expression", "expression": "u * $level + 1"},
+    }
+    sections = {"parameters": {"level": 1, "corner": "1 Hz"}}
+    source = diagram(blocks, ["step -> ring -> lag -> shape"], step=0.01, sections=sections)
+    assert_as_if_set(source, {"level": 0, "corner": "0.4 Hz"}, 1)
+    assert_as_if_set(source, {"ring.damping": 0.2, "step.before": 3}, 1)
+
+
+def test_the_reserve_controller_and_its_store():
+    settings = {"method": "reserve", "capacity": "30 Wh", "data": DIAGRAMS / "data/cloudy_hour.csv"}
+    values = {"limit": "4 %/min", "rated": "1 kW", "smoother.capacity": "20 Wh"}
+    assert_as_if_set(DIAGRAMS / "smoothing.yaml", values, 3000, settings)
+
+
+@pytest.mark.parametrize(
+    ("block", "told"),
+    [
+        ("type: MovingAverage, window: $p", "in 'b', it sets a whole number"),
+        ("type: Gain, gain: 1, period: $p", "in 'b', it sets 'period'"),
+        ("type: Butterworth, cutoff: 1, order: $p", "in 'b', it sets 'order'"),
+        ("type: AdaptiveRampControl, rated: 1, limit: 1, lag: $p", "in 'b', it goes into numbers"),
+        ({"type": "LookupTable", "inputs": [0, "$p"], "outputs": [0, 1]}, "in 'b', "),
+        ("type: Gain, gain: 1", "no block reads it"),
+    ],
+)
+def test_refusals_say_why(block, told):
+    blocks = {"a": "type: Constant, value: 1", "b": block}
+    with pytest.raises(solvers.InputError, match=f"'p' cannot be tunable: {told}"):
+        solvers.start(diagram(blocks, ["a -> b"], sections={"parameters": {"p": 2}}), tunable=["p"])
+
+
+def test_a_parameter_that_also_sets_the_step_is_refused():
+    source = diagram(
+        {"a": "type: Constant, value: $p"}, step="$p", sections={"parameters": {"p": 1}}
+    )
+    with pytest.raises(solvers.InputError, match="in 'simulation'"):
+        solvers.start(source, tunable=["p"])
+    with pytest.raises(solvers.InputError, match=r"Did you mean 'a.value'"):
+        solvers.start(source, tunable=["a.valeu"])
