@@ -9,6 +9,7 @@ from blocks.component import Component
 from blocks.errors import InputError, Location, suggestion
 from blocks.parameters import Parameter
 from blocks.registry import origin
+from graph.copies import Copy
 from graph.document import YamlNode
 from graph.problems import Problems
 from graph.values import Given, Scope
@@ -34,9 +35,17 @@ def named_type(given: Given, types: Mapping[str, type[C]], what: str) -> type[C]
 
 
 def build(
-    kind: type[C], keys: Mapping[str, Given], location: Location, problems: Problems, within: str
+    kind: type[C],
+    keys: Mapping[str, Given],
+    location: Location,
+    problems: Problems,
+    within: str,
+    copy: Copy | None = None,
 ) -> C | None:
-    """Read each key by its declaration. None if any is wrong. A null counts as left out."""
+    """Read each key by its declaration. None if any is wrong. A null counts as left out.
+
+    With a `copy`, a list may stand for a single value.
+    """
     declarations, errors_before = kind.declarations(), problems.count
     values: dict[str, Any] = {}
     units: dict[str, str] = {}
@@ -49,10 +58,12 @@ def build(
             if key not in declarations:
                 raise given.node.unknown_key(key, list(declarations))
             if not given.is_null():
+                read = declarations[key].read
                 with given.resolved().blamed():
-                    values[key] = declarations[key].read(given)
+                    values[key] = copy.read(key, given, read) if copy else read(given)
+                single = copy.picked.get(key, given) if copy else given
                 is_number = isinstance(declarations[key], Parameter)
-                if is_number and (unit := given.si_unit()) is not None:
+                if is_number and (unit := single.si_unit()) is not None:
                     units[key] = unit
             faulty.remove(key)
     misspelt = any(key not in declarations for key in keys)

@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 
 from blocks.errors import InputError, Location, suggestion
-from graph.diagram import Part
+from graph.diagram import Part, Pick, split_index
 from graph.document import YamlNode
 from graph.problems import Problems
 
@@ -21,6 +21,8 @@ class Wires:
         self.broken: set[str] = set()
         """Parts and ports with an error of their own, which is not to be reported twice."""
         self.other_variants = other_variants
+        self.has_vectors = False
+        """Whether any wire, key or port calls for them."""
 
     def read(self, level: Part, connections: YamlNode) -> None:
         """Add the `connections` section of a diagram or subsystem."""
@@ -37,14 +39,18 @@ class Wires:
     def connect(self, level: Part, groups: list[str], location: Location) -> None:
         """Wire each group to the next. Inside a chain, `block.port` names the input."""
         for index, (source, targets) in enumerate(pairwise(groups)):
-            start = None
+            start, pick = None, Pick()
             with self.problems.caught(location, level.path):
                 if "," in source:
                     raise InputError("a wire has one source", "Give each source a line of its own.")
-                start = self._end(level, source.partition(".")[0] if index else source, "output")
+                text, pick = _without_indices(level, source.partition(".")[0] if index else source)
+                start = self._end(level, text, "output")
             for target in targets.split(","):
                 with self.problems.caught(location, level.path):
-                    self._join(level, start, self._end(level, target, "input"), location)
+                    end = self._end(level, _element_as_port(level, target), "input")
+                    self._join(level, start, end, location)
+                    if end and pick != Pick():
+                        level.picks[end], self.has_vectors = pick, True
 
     def _join(self, level: Part, start: str | None, end: str | None, location: Location) -> None:
         if end is None:
@@ -53,6 +59,11 @@ class Wires:
             self.broken.add(end)
         elif end in self.into and self.into[end][1].file == location.file:
             other, where = self.into[end]
+            name, _, port = end.removeprefix(level.inner("")).partition(".")
+            part = level.children.get(name)
+            if part and part.vectors.get(port) == [] and port not in part.inputs:
+                named = ", ".join(f"{name}.{each}" for each in part.inputs)
+                raise InputError(f"'{part.path}' has several inputs", f"Name one: {named}.")
             raise InputError(
                 f"'{end}' is wired twice: from '{other}' ({where}) and from '{start}'",
                 "Remove one wire, or add the two with a Sum.",
@@ -60,6 +71,7 @@ class Wires:
         else:
             if end in self.into:  # by a file that this one extends
                 level.wires.remove((self.into[end][0], end))
+                level.picks.pop(end, None)
             self.into[end] = start, location
             level.wires.append((start, end))
 
@@ -76,21 +88,65 @@ class Wires:
             cause = f"there is no block '{name}'" if name else "an end of the wire is missing"
             raise InputError(cause, suggestion(name, [*level.children, *own]))
         part = level.children[name]
-        ports, opposite = part.outputs, part.inputs
+        ports = part.outputs | dict.fromkeys(part.vector_outputs)
+        opposite = part.inputs | dict.fromkeys(part.vector_inputs)
         if kind == "input":
             ports, opposite = opposite, ports
             if port not in ports and port in self.other_variants.get(part.path, ()):
                 return None
-        if port in ports:
-            return part.inner(port)
-        if kind == "input" and port:
-            self.broken.add(part.inner("*"))
-        if port in opposite:
-            raise InputError(f"'{name}.{port}' is not an {kind}", "Check the arrow's direction.")
-        if port:
-            raise InputError(f"'{name}' has no {kind} '{port}'", suggestion(port, ports))
-        try:
-            return part.inner(part.main_input() if kind == "input" else part.main_output())
-        except InputError:
-            self.broken.add(part.inner("*"))
-            raise
+        if port not in ports:
+            if kind == "input" and port:
+                self.broken.add(part.inner("*"))
+            if port in opposite:
+                raise InputError(
+                    f"'{name}.{port}' is not an {kind}", "Check the arrow's direction."
+                )
+            if port:
+                raise InputError(f"'{name}' has no {kind} '{port}'", suggestion(port, ports))
+            try:
+                port = part.main_input() if kind == "input" else part.main_output()
+            except InputError:
+                self.broken.add(part.inner("*"))
+                raise
+        self.has_vectors |= port in part.vectors
+        return part.inner(port)
+
+
+def _without_indices(level: Part, text: str) -> tuple[str, Pick]:
+    """A name that has brackets of its own stays as it is."""
+    if "[" not in text:
+        return text, Pick()
+    name, dot, port = (word.strip() for word in text.partition("."))
+    copy = element = None
+    if name not in level.children and name not in level.inputs:
+        name, copy = split_index(name)
+    part = level.children.get(name)
+    if not port:
+        copy, element = None, copy
+    elif part and (port not in part.outputs or port.partition("[")[0] in part.vectors):
+        port, element = split_index(port)
+    return name + dot + port, Pick(copy, element)
+
+
+def _element_as_port(level: Part, text: str) -> str:
+    """A target such as `park.u[2]`, by the name of that input."""
+    if "[" not in text:
+        return text
+    name, _, port = (word.strip() for word in text.partition("."))
+    part = level.children.get(name)
+    if (port in part.inputs or "[" not in port) if part else (name in level.outputs):
+        return text
+    if not part and not {name.partition("[")[0].strip()} & {*level.children, *level.outputs}:
+        return text
+    vector, index = split_index(port)
+    if part and index is not None and (ports := part.vectors.get(vector)):
+        if 1 <= index <= len(ports):
+            return f"{name}.{ports[index - 1]}"
+        raise InputError(
+            f"index {index} is out of range: '{name}.{vector}' has {len(ports)} elements",
+            f"Use an index from 1 to {len(ports)}.",
+        )
+    raise InputError(
+        f"a wire cannot end at one element, as '{text.strip()}' would",
+        "Join the signals with a Mux, and wire that to the input without an index.",
+    )

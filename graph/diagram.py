@@ -1,5 +1,6 @@
 """A checked diagram: flat blocks wired port to port, and what to record and measure."""
 
+import re
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -42,6 +43,49 @@ class Gate:
         return bool(self.trigger or (self.outer and self.outer.is_triggered))
 
 
+@dataclass(frozen=True)
+class Pick:
+    """The indices at a wire's source, from 1, as in `block[copy].port[element]`."""
+
+    copy: int | None = None
+    element: int | None = None
+
+    def applied(self, block: str, port: str) -> str:
+        copy, element = ("" if n is None else f"[{n}]" for n in (self.copy, self.element))
+        return f"{block}{copy}.{port}{element}" if block else port + element
+
+
+def split_index(word: str) -> tuple[str, int | None]:
+    """`p[3]` as `p` and 3."""
+    if not (found := re.fullmatch(r"([^\[]+?) *\[([^\]]*)\]", word)):
+        return word, None
+    if not re.fullmatch(r" *-?[0-9]{1,9} *", found[2]):
+        raise InputError(
+            f"'{found[2]}' is not an index",
+            f"Pick one element by its number from 1, as in {found[1]}[2]. A Mux joins several.",
+        )
+    return found[1], int(found[2])
+
+
+_Ports = str | list[Any]
+"""A port, or a list of such for each copy or element."""
+
+
+def _picked(ports: _Ports, index: int, name: str) -> Any:
+    """From the innermost list."""
+    if isinstance(ports, str):
+        raise InputError(f"'{name}' is a scalar, and has no element {index}", "Remove the index.")
+    if isinstance(ports[0], list):
+        return [_picked(inner, index, name) for inner in ports]
+    if not 1 <= index <= len(ports):
+        raise InputError(
+            f"index {index} is out of range: '{name}' has {len(ports)} "
+            f"element{'s' * (len(ports) > 1)}",
+            f"Use an index from 1 to {len(ports)}.",
+        )
+    return ports[index - 1]
+
+
 @dataclass(eq=False)
 class Part:
     """A block or a subsystem in its place. Its ports are known as `<path>.<port>`."""
@@ -76,6 +120,40 @@ class Part:
             yield gate
             gate = gate.outer
 
+    vectors: dict[str, list[str]] = field(default_factory=dict)
+    """The scalar ports behind each vector port; none for an input that awaits any width."""
+    stated_widths: dict[str, int] = field(default_factory=dict)
+    """Of the ports that a subsystem declares as vectors; 0 for any width."""
+    picks: dict[str, Pick] = field(default_factory=dict)
+    """For each of `wires` that has an index, by its end."""
+    count: int = 0
+    """How many copies its keys ask for, if any."""
+    count_reason: str = ""
+    copies: list["Part"] = field(default_factory=list, repr=False)
+    """What runs in its place, if it runs once for each element of a vector."""
+
+    @property
+    def vector_inputs(self) -> list[str]:
+        return [
+            name for name, ports in self.vectors.items() if not ports or ports[0] in self.inputs
+        ]
+
+    @property
+    def vector_outputs(self) -> list[str]:
+        return [name for name, ports in self.vectors.items() if ports and ports[0] in self.outputs]
+
+    def take_ports(self) -> None:
+        """From its block."""
+        assert self.block is not None
+        self.inputs = {name: port.unit for name, port in self.block.input_ports().items()}
+        self.outputs = {name: port.unit for name, port in self.block.output_ports().items()}
+        ports = self.inputs.keys() | self.outputs.keys()
+        self.vectors = {  # a derived block may have dropped some ports, or taken the name
+            name: members
+            for name, members in self.block.vector_ports().items()
+            if not members or (ports.issuperset(members) and name not in ports)
+        }
+
     @property
     def gate_inputs(self) -> list[str]:
         """Those of its inputs that enable or trigger it."""
@@ -86,10 +164,11 @@ class Part:
         return f"{self.path}.{name}" if self.path else name
 
     def descendants(self) -> Iterator[tuple[str, "Part"]]:
-        """Every part inside it by path, a subsystem after its own."""
+        """Every part that runs inside it by path, a subsystem after its own."""
         for child in self.children.values():
-            yield from child.descendants()
-            yield child.path, child
+            for part in child.copies or [child]:
+                yield from part.descendants()
+                yield part.path, part
 
     def main_input(self) -> str:
         """The input that a wire means when it names none."""
@@ -103,9 +182,18 @@ class Part:
         return self._main(list(self.outputs), "y", "output", [])
 
     def _main(self, names: list[str], usual: str, kind: str, preferred: list[str]) -> str:
-        for candidates in (names, [name for name in names if name == usual], preferred):
-            if len(candidates) == 1:
-                return candidates[0]
+        vectors = self.vector_inputs if kind == "input" else self.vector_outputs
+        wholes = {port: vector for vector in vectors for port in self.vectors[vector]}
+        names, preferred = (
+            list(dict.fromkeys(wholes.get(n, n) if n.endswith("]") else n for n in each))
+            for each in (names, preferred)
+        )
+        grouped = list(dict.fromkeys([*(wholes.get(name, name) for name in names), *vectors]))
+        for ports, needed in ((names, preferred), (grouped, [])):
+            for candidates in (ports, [name for name in ports if name == usual], needed):
+                if len(candidates) == 1:
+                    return candidates[0]
+        names = list(dict.fromkeys(names + vectors))
         if not names:
             raise InputError(f"'{self.path}' has no {kind}", "Check the arrow's direction.")
         name = self.path.rpartition(".")[2]
@@ -114,24 +202,55 @@ class Part:
             "Name one: " + ", ".join(f"{name}.{port}" for port in names) + ".",
         )
 
-    def find_port(self, name: str) -> str:
-        """The port that `block`, `block.port` or `subsystem.block.port` means as a signal."""
-        part, (*way, last) = self, [word.strip() for word in name.split(".")]
-        for depth, word in enumerate(way):
-            if part.block:
-                last = ".".join([*way[depth:], last])
-                break
-            if word not in part.children:
-                raise InputError(
-                    f"there is no block '{part.inner(word)}'", suggestion(word, part.children)
-                )
-            part = part.children[word]
-        if last in part.outputs or last in part.inputs:
-            return part.inner(last)
-        if last in part.children:
-            return part.children[last].inner(part.children[last].main_output())
-        valid = [*part.outputs, *part.children, *part.inputs]
-        raise InputError(f"there is no signal '{part.inner(last)}'", suggestion(last, valid))
+    def find_ports(self, name: str) -> str | list[str]:
+        """The port that `block`, `block.port` or `subsystem.block.port` means as a signal.
+
+        A vector gives a list. Any word may have an index.
+        """
+        *way, last = [word.strip() for word in name.split(".")]
+        try:
+            ports = self._find([*way, last])
+        except InputError:
+            last, index = split_index(last)
+            if index is None:
+                raise
+            ports = _picked(self._find([*way, last]), index, self.inner(".".join([*way, last])))
+        if isinstance(ports, list) and not all(isinstance(port, str) for port in ports):
+            head, dot, rest = name.partition(".")
+            raise InputError(
+                f"'{self.inner(name)}' would be a vector of vectors: "
+                f"each of {len(ports)} copies has a vector there",
+                f"Pick an element, as in '{name}[1]', or a copy, as in "
+                f"'{head}[1]{dot}{rest}'. A subsystem is not copied if its input has a width, "
+                "as in 'inputs: {u: {width: any}}'.",
+            )
+        return ports
+
+    def _find(self, words: list[str]) -> _Ports:
+        if self.copies:
+            return [copy._find(words) for copy in self.copies]
+        words = words or [self.main_output()]
+        word, *rest = [".".join(words)] if self.block else words
+        if not rest:
+            if self.vectors.get(word):
+                return [self.inner(port) for port in self.vectors[word]]
+            if word in self.outputs or word in self.inputs:
+                return self.inner(word)
+        if word in self.children:
+            return self.children[word]._find(rest)
+        if not rest:
+            inner = {port for ports in self.vectors.values() for port in ports if "[" in port}
+            valid = dict.fromkeys([*self.outputs, *self.vectors, *self.children, *self.inputs])
+            remedy = suggestion(word, [name for name in valid if name not in inner])
+            raise InputError(f"there is no signal '{self.inner(word)}'", remedy)
+        word, index = split_index(word)
+        if index is None or word not in self.children:
+            remedy = suggestion(word, self.children)
+            raise InputError(f"there is no block '{self.inner(word)}'", remedy)
+        child = self.children[word]
+        if not child.copies:
+            raise InputError(f"'{child.path}' has no copies", f"Remove the [{index}].")
+        return _picked(child.copies, index, child.path)._find(rest)
 
 
 def split_port(name: str, paths: Container[str]) -> tuple[str, str]:
@@ -198,6 +317,12 @@ class Diagram:
     """The SI unit of each of `parameters` that has one."""
     saved_rows: int | None = None
     """The most rows of a probe that are saved."""
+    vector_probes: dict[str, list[str]] = field(default_factory=dict)
+    """For each probe of a vector, the `probes` that are its elements."""
+    vector_metrics: dict[str, list[str]] = field(default_factory=dict)
+    """For each metric that is taken of a vector's elements, its copies among `metrics`."""
+    written_paths: dict[str, str] = field(default_factory=dict)
+    """For each copy and what is in it, the path without indices."""
     locates_events: bool = False
     """Whether a step is split where a comparison changes within it."""
 
@@ -207,11 +332,21 @@ class Diagram:
         return next((series.start for series in self.data if series.start), None)
 
     def signal(self, name: str) -> str:
-        """The block's output behind a name such as `boost.current_loop.y`."""
-        port = self.top.find_port(name)
-        if port not in self.sources:
-            raise InputError(f"'{port}' is not wired", "Name an output.")
-        return self.sources[port]
+        """The block's output behind a name such as `boost.current_loop.y` or `pv.p[3]`."""
+        found = self.signals(name)
+        if isinstance(found, list):
+            raise InputError(
+                f"'{name}' is a vector of {len(found)}", f"Name one element, as in '{name}[1]'."
+            )
+        return found
+
+    def signals(self, name: str) -> str | list[str]:
+        """Like `signal`, with a list for a vector."""
+        ports = self.top.find_ports(name)
+        for port in [ports] if isinstance(ports, str) else ports:
+            if port not in self.sources:
+                raise InputError(f"'{port}' is not wired", "Name an output.")
+        return self.sources[ports] if isinstance(ports, str) else [self.sources[p] for p in ports]
 
     def owner(self, name: str) -> str:
         """The path of the block that has this port or state."""

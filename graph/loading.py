@@ -14,6 +14,7 @@ from graph.assembly import Assembly
 from graph.components import build, keys_of, refusals
 from graph.diagram import Diagram, Part
 from graph.document import YamlNode, from_python
+from graph.expansion import expand
 from graph.inheritance import read_diagram, written_out
 from graph.interface import ENDLESS, Drive, Inport, check_outputs
 from graph.overrides import Overrides
@@ -22,6 +23,7 @@ from graph.problems import Problems
 from graph.readings import doubtful_readings, shared_frequencies
 from graph.recipes import Recipes, sections_of
 from graph.recording import RecordingReader
+from graph.repeats import once
 from graph.settings import SimulationSettings
 from graph.unit_checks import UnitChecks
 from graph.usage import no_effect, unused
@@ -107,6 +109,8 @@ def _read(
     recipes = Recipes(files, overrides, problems, [Inport] if drive else [])
     assembly = Assembly(_step(keys), recipes, locates_events)
     assembly.fill(top, sections, scope, [file] if file else [])
+    if assembly.wires.has_vectors:
+        expand(top, assembly)
     parts = dict(top.descendants())
     if drive:
         parts[""] = top
@@ -126,7 +130,11 @@ def _read(
         record=1,
         parameters=values,
         data=assembly.data,
-        warnings=[*(w for series in assembly.data for w in series.warnings), *assembly.warnings],
+        warnings=[
+            *(w for series in assembly.data for w in series.warnings),
+            *(text for _, text in assembly.warnings),
+        ],
+        written_paths={path: names[0] for path, names in assembly.recipes.names.items()},
         locates_events=locates_events,
     )
     if settings:
@@ -156,6 +164,7 @@ def _read(
     diagram.steps = steps
     if not (drive and drive.is_endless):
         diagram.warnings += duration_warnings(diagram)
+    diagram.warnings = once(diagram.warnings)
     return diagram
 
 

@@ -17,28 +17,32 @@ class Overrides:
 
     def __init__(self, values: Mapping[str, YamlNode], defaults: Mapping[str, YamlNode]) -> None:
         self._values = dict(values)
-        self._owners = {name.rpartition(".")[0] for name in values}
-        self._offered = [name for name, node in defaults.items() if isinstance(node.value, dict)]
+        self._owners: dict[str, dict[str, YamlNode]] = {}
+        for name, node in values.items():
+            owner, _, key = name.rpartition(".")
+            self._owners.setdefault(owner, {})[key] = node
+        self._offered = {n: None for n, node in defaults.items() if isinstance(node.value, dict)}
         self.scope = Scope(defaults, {})
         self.scope.values |= {
             name: Given(node, self.scope) for name, node in values.items() if name in defaults
         }
-        for name in self._owners.intersection(self._offered):
+        for name in self._owners.keys() & self._offered.keys():
             block = self.scope.values[name].node
             keys = {key: given.node for key, given in self.keys_for(name).items()}
             changed = replace(block, value=block.mapping(f"'{name}'") | keys)
             self.scope.values[name] = Given(changed, self.scope)
 
-    def keys_for(self, owner: str) -> dict[str, Given]:
-        """The keys that are set on one block or section."""
-        self._offered.append(owner)
-        if owner not in self._owners:
-            return {}
+    def keys_for(self, *names: str) -> dict[str, Given]:
+        """The keys that are set on one block or section by any of its names. The last wins."""
+        self._offered |= dict.fromkeys(names)
         return {
-            name.rpartition(".")[2]: Given(node, self.scope)
-            for name, node in self._values.items()
-            if name.rpartition(".")[0] == owner
+            key: Given(node, self.scope)
+            for name in names
+            for key, node in self._owners.get(name, {}).items()
         }
+
+    def sets_a_copy_of(self, path: str) -> bool:
+        return any(owner.startswith(f"{path}[") for owner in self._owners)
 
     def dotted(self) -> dict[str, Given]:
         return {name: Given(node, self.scope) for name, node in self._values.items() if "." in name}

@@ -8,6 +8,7 @@ from blocks.units import parse_unit, si_unit
 from graph.connections import Wires
 from graph.diagram import Part, split_port
 from graph.problems import Problems
+from graph.repeats import unnumbered
 
 
 def find_sources(parts: Mapping[str, Part], wires: Wires, problems: Problems) -> dict[str, str]:
@@ -49,7 +50,10 @@ def _report_unwired(port: str, parts: Mapping[str, Part], wires: Wires, problems
         )
     elif not {port, f"{path}.*"} & wires.broken:
         part = parts[path]
-        if name in part.inputs:
+        is_input = name in part.inputs
+        if wires.has_vectors:
+            path, name = unnumbered(path), unnumbered(name)
+        if is_input:
             cause = f"the input '{name}' is not wired"
             remedy = f"Add a connection such as '- source -> {path.rpartition('.')[2]}.{name}'."
         else:

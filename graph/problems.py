@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from blocks.errors import InputError, InputErrors, Location
+from graph.repeats import likeness, unnumbered
 
 MOST_ERRORS = 40
 
@@ -24,7 +25,9 @@ class Problems:
         error.location = error.location or location
         error.within = error.within or within
         if not (self.errors and isinstance(error, AlreadyReportedError)):
-            self.errors.setdefault((error.location, error.cause), error)
+            about = error.within + error.cause
+            cause = error.cause if unnumbered(about) == about else likeness(error.cause)
+            self.errors.setdefault((error.location, cause), error)
         self.count += 1
         if len(self.errors) >= MOST_ERRORS:
             self.raise_any()

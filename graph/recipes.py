@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from blocks import Block, Input
+from blocks import Block, Input, VectorOf
 from blocks.component import declared
 from blocks.errors import InputError, InputErrors, Location, shown_path, suggestion
 from blocks.registry import block_types
 from blocks.setup import Files
 from graph.components import keys_of, named_type
+from graph.copies import Copy
 from graph.document import YamlNode
 from graph.inheritance import read_diagram
 from graph.overrides import Overrides
@@ -34,6 +35,7 @@ class BlockRecipe:
     """The file that gave it its type."""
     schedule_keys: dict[str, Given]
     """Its `offset`, unless its type has a key of that name."""
+    copy: Copy
 
 
 @dataclass
@@ -45,6 +47,16 @@ class SubsystemRecipe:
     scope: Scope
     schedule_keys: dict[str, Given]
     """The keys that say when its blocks act."""
+    copy: Copy
+
+    def use(self, keys: dict[str, Given]) -> None:
+        """Take these keys, and the parameters that follow from them."""
+        self.keys = keys
+        self.scope = Scope(
+            self.sections["parameters"].mapping("'parameters'"), keys, self.scope.path
+        )
+        if self.copy.index:
+            self.scope.values.setdefault("index", self.copy.index)
 
 
 def sections_of(document: YamlNode, problems: Problems) -> dict[str, YamlNode]:
@@ -69,17 +81,25 @@ class Recipes:
         """The values that have a say in the blocks and wires."""
         self.other_variants: dict[str, set[str]] = {}
         """For a block with variants, the inputs that any of them has."""
+        self.names: dict[str, list[str]] = {}
+        """For a copy and what is in it, the names that `--set` knows it by, the plainest first."""
+        self.taken_apart: set[int] = set()
+        """The identity of each list whose elements went to copies."""
         self._types = block_types() | {kind.__name__: kind for kind in own_types}
         self._attempts = 0
 
-    def of(self, path: str, entry: Given, trail: list[Path]) -> BlockRecipe | SubsystemRecipe:
-        """`trail` lists the files that hold the entry."""
+    def of(
+        self, path: str, entry: Given, trail: list[Path], number: int = 0
+    ) -> BlockRecipe | SubsystemRecipe:
+        """`trail` lists the files that hold the entry, and `number` is that of a copy."""
         location = entry.node.location
         self._count(location)
-        keys = keys_of(entry.node, entry.scope, "a block", EXAMPLE) | self.overrides.keys_for(path)
+        copy = Copy(number or 1, self.taken_apart)
+        keys = keys_of(entry.node, entry.scope, "a block", EXAMPLE)
+        keys |= self.overrides.keys_for(*self._names_of(path, number))
         while True:
             if "select" in keys or "variants" in keys:
-                location, keys = self._variant(path, keys, location)
+                location, keys = self._variant(path, keys, location, copy)
             elif "type" in keys and isinstance(keys["type"].resolved().node.value, dict):
                 self._count(location)
                 base = keys.pop("type")
@@ -93,13 +113,24 @@ class Recipes:
             raise InputError("the block has no 'type'", f"Write it as in '{EXAMPLE}'.", location)
         kind = keys.pop("type")
         self.read.append(kind)
+        kind = copy.single("type", kind)
         if _is_file(kind):
-            return self._subsystem(path, location, kind, keys, trail)
+            return self._subsystem(path, location, kind, keys, trail, copy)
         self.read += keys.values()
         block_type = named_type(kind, self._types, "block")
+        if "count" in keys and "count" not in block_type.declarations():
+            keys = copy.counted(keys.pop("count"), keys)
         is_shifted = "offset" in keys and "offset" not in block_type.declarations()
         schedule_keys = {"offset": keys.pop("offset")} if is_shifted else {}
-        return BlockRecipe(location, keys, block_type, kind.node.location.file, schedule_keys)
+        return BlockRecipe(location, keys, block_type, kind.node.location.file, schedule_keys, copy)
+
+    def _names_of(self, path: str, number: int) -> list[str]:
+        level, dot, name = path.rpartition(".")
+        if not number and level not in self.names:
+            return [path]
+        own = dict.fromkeys([name.removesuffix(f"[{number}]"), name])
+        self.names[path] = [a + dot + b for a in self.names.get(level, [level]) for b in own]
+        return self.names[path]
 
     def _count(self, location: Location) -> None:
         self._attempts += 1
@@ -108,7 +139,7 @@ class Recipes:
             raise InputErrors([InputError(cause, "Lump equal parts into one.", location)])
 
     def _variant(
-        self, path: str, keys: dict[str, Given], location: Location
+        self, path: str, keys: dict[str, Given], location: Location, copy: Copy
     ) -> tuple[Location, dict[str, Given]]:
         """The chosen variant's line and keys. Keys beside `select` go to whichever is chosen."""
         if "select" not in keys or "variants" not in keys:
@@ -116,6 +147,9 @@ class Recipes:
         self._count(location)
         select, section = keys.pop("select"), keys.pop("variants")
         self.read.append(select)
+        if "count" in keys and "index" not in select.scope.values:
+            select = copy.numbered(select)
+        select = copy.single("select", select)
         variants = keys_of(section.node, section.scope, "'variants'", EXAMPLE)
         chosen = variants.get(select.text()) or variants.get("*")
         if chosen is None:
@@ -134,7 +168,7 @@ class Recipes:
         try:
             if kind is None or not _is_file(kind):
                 owner: type = self._types.get(kind.text() if kind else "", Block)
-                return list(declared(owner, Input))
+                return [*declared(owner, Input), *declared(owner, VectorOf)]
             inputs = read_diagram(kind.path(), self.files).mapping("a diagram").get("inputs")
         except InputError:
             return []  # reported if this variant is ever chosen
@@ -144,7 +178,13 @@ class Recipes:
         return list(names) if isinstance(names, dict) else []
 
     def _subsystem(
-        self, path: str, location: Location, kind: Given, keys: dict[str, Given], trail: list[Path]
+        self,
+        path: str,
+        location: Location,
+        kind: Given,
+        keys: dict[str, Given],
+        trail: list[Path],
+        copy: Copy,
     ) -> SubsystemRecipe:
         file = kind.path()
         if file in trail:
@@ -157,6 +197,9 @@ class Recipes:
         with kind.blamed():
             sections = sections_of(read_diagram(file, self.files), self.problems)
         defaults = sections["parameters"].mapping("'parameters'")
+        if "count" in keys and "count" not in defaults:
+            self.read.append(keys["count"])
+            keys = copy.counted(keys.pop("count"), keys)
         valid = list(defaults | ScheduleSettings.declarations())
         for key, given in keys.items():
             if key not in valid:
@@ -164,8 +207,10 @@ class Recipes:
         schedule_keys = {k: given for k, given in keys.items() if k in valid and k not in defaults}
         self.read += schedule_keys.values()
         known = {key: given for key, given in keys.items() if key in defaults}
-        scope = Scope(defaults, known, path)
-        return SubsystemRecipe(location, known, file, sections, scope, schedule_keys)
+        scope = Scope({}, {}, path)
+        recipe = SubsystemRecipe(location, {}, file, sections, scope, schedule_keys, copy)
+        recipe.use(known)
+        return recipe
 
 
 def _is_file(kind: Given) -> bool:

@@ -27,7 +27,10 @@ def block_value(recipe: BlockRecipe, key: str, built: Callable[[], Block], scope
         value = getattr(built(), declaration.attribute)
     elif isinstance(declaration, Parameter):
         with given.resolved().blamed():
-            value = declaration.read(given)
+            value = recipe.copy.read(key, given, declaration.read)
+        given = recipe.copy.picked.get(key, given)
+        if isinstance(value, tuple):  # a matrix
+            return given
         unit, location = declaration.unit_of(given), given.resolved().node.location
     else:
         return given

@@ -41,10 +41,10 @@ class Schedule:
 
     def completed(self, kind: type[Block], keys: dict[str, Given]) -> dict[str, Given]:
         """A block's keys, with this period unless it has its own."""
-        has_own = "period" in keys and not keys["period"].is_null()
-        if self.period is None or has_own or "period" not in kind.declarations():
+        if self.period is None or "period" not in kind.declarations():
             return keys
-        return keys | {"period": self.period}
+        has_own = "period" in keys and not keys["period"].is_null()
+        return keys if has_own else keys | {"period": self.period}
 
     def steps_of(self, block: Block, step: float) -> int | None:
         """The steps from one of a block's instants to the next; None if it is continuous."""

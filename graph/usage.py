@@ -25,8 +25,8 @@ def _reached(values: Iterable[Given]) -> dict[tuple[Scope, str], None]:
             waiting.append(given.written)
         for name in mentioned(given.node):
             source = given.scope.values.get(name) or given.scope.taken.get(name)
-            if source and (given.scope, name) not in reached:
-                reached[given.scope, name] = None
+            if source and (given.scope.origin, name) not in reached:
+                reached[given.scope.origin, name] = None
                 waiting.append(source)
     return reached
 

@@ -28,6 +28,12 @@ _PLAIN_QUANTITY = re.compile(rf"(-?(?>{arithmetic.NUMBER})) *({arithmetic.UNIT})
 _FRACTION = re.compile(rf"(-?{arithmetic.NUMBER})/({arithmetic.NUMBER}) *({arithmetic.UNIT})")
 
 
+class NotSingleError(InputError):
+    """A list stands where a single value belongs. For a block's key, that asks for copies."""
+
+    node: YamlNode
+
+
 class Scope:
     """The parameters of one file, as one use of that file has set them."""
 
@@ -47,6 +53,11 @@ class Scope:
         self._quantities: dict[tuple[str, str], Quantity] = {}
         self._open: list[str] = []
 
+    @property
+    def origin(self) -> "Scope":
+        """Itself, unless it is one copy's view of another."""
+        return self
+
     def __getitem__(self, name: str) -> "Given":
         if "." in name:
             if name not in self.taken:
@@ -59,6 +70,8 @@ class Scope:
             return self.taken[name]
         if name not in self.values:
             remedy = suggestion(name, self.values) if self.values else "Declare it in 'parameters'."
+            if name == "index":
+                remedy = "$index numbers the copies of a block that has a 'count'. Give it one."
             raise InputError(f"there is no parameter '{name}'", remedy)
         if name in self._maybe_null:
             self._maybe_null.remove(name)
@@ -131,6 +144,8 @@ class Given:
         source = self.resolved()
         if not isinstance(source.node.value, list):
             raise source.node.error("this must be a list", "Put it in brackets, as in [1, 2].")
+        if source is not self:
+            return source.items()
         return [Given(item, source.scope) for item in source.node.value]
 
     def entries(self) -> dict[str, "Given"] | None:
@@ -218,7 +233,7 @@ class Given:
             with self.blamed(), self.scope.following(name):
                 return self.scope[name]._plain(counter)
         if isinstance(value, list):
-            return [Given(node, self.scope)._plain(counter) for node in value]
+            return [item._plain(counter) for item in self.items()]
         if isinstance(value, dict):
             return {key: Given(node, self.scope)._plain(counter) for key, node in value.items()}
         is_date = isinstance(value, str) and re.fullmatch(r"\d+([-/])\d+\1\d+", value)
@@ -260,9 +275,12 @@ class Given:
                 f"'{name}' has no value" if name else "the value is missing",
                 f"Give one in the file, or with --set {name}=VALUE." if name else "Give one.",
             )
-        return node.error(
-            "a single value is needed here", "Remove the brackets, or quote the text."
-        )
+        told = "a single value is needed here", "Remove the brackets, or quote the text."
+        if not isinstance(node.value, list):
+            return node.error(*told)
+        error = NotSingleError(*told, node.location)
+        error.node = node
+        return error
 
 
 class Taken(Given):
@@ -271,6 +289,17 @@ class Taken(Given):
     def __init__(self, node: YamlNode, scope: Scope, written: Given | None) -> None:
         super().__init__(node, scope)
         self.written = written
+
+
+class Listed(Given):
+    """What `$block.key` gives where the block's copies differ in it."""
+
+    def __init__(self, values: list[Given], near: Given) -> None:
+        super().__init__(replace(near.node, value=[value.node for value in values]), near.scope)
+        self._values = values
+
+    def items(self) -> list[Given]:
+        return self._values
 
 
 def _names_a_block(value: object) -> bool:

@@ -1,13 +1,14 @@
 """Which limits bound during a run, and what to tell the user of them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from blocks.equations import Limit
 from blocks.units import format_quantity
 from graph import Diagram
+from graph.repeats import in_one, likeness, unnumbered
 from graph.usage import setting_behind
 from solvers.engine.operations.tally import Tally
 
@@ -38,7 +39,7 @@ class LimitLog:
     def __init__(self, diagram: Diagram, tallies: Mapping[Limit, Tally], end: int) -> None:
         self._end = end * diagram.step
         self._moment = max(1.0, 2 * diagram.step)
-        self._stretches = {}
+        alike: dict[object, dict[BoundLimit, np.ndarray]] = {}
         for limit, tally in tallies.items():
             steps, rows = tally.stretches(end)
             if len(rows):
@@ -46,7 +47,10 @@ class LimitLog:
                 times = steps * diagram.step, float(rows[0, 0])
                 advice = _advice(diagram, limit)
                 bound = BoundLimit(limit.block, limit.name, *times, limit.undersized, *advice)
-                self._stretches[bound] = rows
+                written = diagram.written_paths.get(limit.block)
+                kind = (written, likeness(limit.name), limit.key) if written else bound
+                alike.setdefault(kind, {})[bound] = rows
+        self._stretches = dict(map(_as_one, alike.values()))
         self.limits = sorted(self._stretches, key=lambda limit: limit.first)
 
     def warnings(self) -> list[str]:
@@ -100,6 +104,25 @@ class LimitLog:
     def _during(self, limit: BoundLimit, spans: Sequence[tuple[float, float]]) -> np.ndarray:
         rows, (begins, ends) = self._stretches[limit], np.transpose(spans)
         return np.array(rows[:, 0].searchsorted(ends, "right") > rows[:, 1].searchsorted(begins))
+
+
+def _as_one(copies: dict[BoundLimit, np.ndarray]) -> tuple[BoundLimit, np.ndarray]:
+    """One limit of a block's copies: from the earliest, and for as long as the longest."""
+    if len(copies) == 1:
+        return copies.popitem()
+    first = min(copies, key=lambda limit: limit.first)
+    key = first.key and unnumbered(first.key)
+    limit = replace(
+        first,
+        block=in_one([each.block for each in copies]),
+        duration=max(each.duration for each in copies),
+        key=key,
+        advice=first.advice.replace(f"'{first.key}'", f"'{key}'"),
+    )
+    rows = np.concatenate(list(copies.values()))
+    begins, ends = np.sort(rows[:, 0]), np.sort(rows[:, 1])
+    pauses = begins[1:] > ends[:-1]
+    return limit, np.column_stack([begins[np.r_[True, pauses]], ends[np.r_[pauses, True]]])
 
 
 def _advice(diagram: Diagram, limit: Limit) -> tuple[str | None, str]:

@@ -4,8 +4,21 @@ import functools
 from collections.abc import Sequence
 from typing import Any
 
-from blocks import ANY, Block, Engine, Input, InputError, Inputs, Integer, Output, Parameter, Setup
+from blocks import (
+    ANY,
+    Block,
+    Engine,
+    Input,
+    InputError,
+    Inputs,
+    Integer,
+    Matrix,
+    Output,
+    Parameter,
+    Setup,
+)
 from blocks.parameters import Arithmetic, Text, Value
+from blocks.ports import elements
 from models.maths import Signal, absolute, maximum, minimum
 
 MOST_INPUTS = 1000
@@ -34,15 +47,54 @@ class _Operators(Text):
         return {"type": ["string", "array"]}
 
 
-class Gain(Block):
-    """y = gain u."""
+class _Factor(Parameter):
+    """A number, or the rows of a matrix."""
 
-    gain = Parameter(ANY, "The factor")
+    def read(self, value: Value) -> Any:
+        if value.is_list() and any(row.is_list() for row in value.items()):
+            return Matrix(ANY, self.meaning).read(value)
+        return super().read(value)
+
+
+class Gain(Block):
+    """y = gain u.
+
+    A list of rows is a matrix. Then `u` has an element for each column and `y` one for each row;
+    a single row gives a scalar.
+    """
+
+    gain = _Factor(ANY, "The factor, or a matrix")
     u = Input()
     y = Output(like="gain*u")
 
+    def input_ports(self) -> dict[str, Input]:
+        vectors = self.vector_ports()
+        return dict.fromkeys(vectors["u"], Input()) if "u" in vectors else super().input_ports()
+
+    def output_ports(self) -> dict[str, Output]:
+        if not self._rows():
+            return super().output_ports()
+        return dict.fromkeys(self.vector_ports().get("y", ["y"]), Output())
+
+    def vector_ports(self) -> dict[str, list[str]]:
+        if not (rows := self._rows()):
+            return super().vector_ports()
+        return {"u": elements("u", len(rows[0]))} | (
+            {"y": elements("y", len(rows))} if rows[1:] else {}
+        )
+
     def equations(self, engine: Engine) -> None:
-        self.y = self.gain * self.u
+        if not self._rows():
+            self.y = self.gain * self.u
+            return
+        u = [self.signals[name] for name in self.input_ports()]
+        self.signals.update(
+            zip(self.output_ports(), (dot(r, u) for r in self._rows()), strict=True)
+        )
+
+    def _rows(self) -> tuple[tuple[float, ...], ...]:
+        gain: object = self.gain
+        return gain if isinstance(gain, tuple) else ()
 
 
 class Sum(Block):
@@ -90,19 +142,32 @@ class _Extreme(Block):
     u = Inputs(lambda block: block.inputs)
     y = Output(like="u")
 
+    def input_ports(self) -> dict[str, Input]:
+        if vector := self.vector_ports().get("u"):
+            return dict.fromkeys(vector, Input())
+        return super().input_ports()
+
+    def vector_ports(self) -> dict[str, list[str]]:
+        if self.given.get("inputs", 1) > 1:
+            return {}
+        return {"u": elements("u", self.input_widths.get("u", 0))}
+
+    def _candidates(self) -> list[Signal]:
+        return [self.signals[name] for name in self.input_ports()]
+
 
 class Min(_Extreme):
-    """The smallest of its inputs."""
+    """The smallest of its inputs, or of the elements of one vector at `u`."""
 
     def equations(self, engine: Engine) -> None:
-        self.y = functools.reduce(minimum, self.u)
+        self.y = functools.reduce(minimum, self._candidates())
 
 
 class Max(_Extreme):
-    """The largest of its inputs."""
+    """The largest of its inputs, or of the elements of one vector at `u`."""
 
     def equations(self, engine: Engine) -> None:
-        self.y = functools.reduce(maximum, self.u)
+        self.y = functools.reduce(maximum, self._candidates())
 
 
 class Expression(Block):

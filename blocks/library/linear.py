@@ -49,7 +49,10 @@ class Integrator(Limited):
 
 
 class StateSpace(Block):
-    """dx/dt = A x + B u and y = C x + D u. With a period, the exact response to the held input."""
+    """dx/dt = A x + B u and y = C x + D u. With a period, the exact response to the held input.
+
+    Several inputs are `u1`, `u2`, ... or the vector `u`, and likewise the outputs.
+    """
 
     A = Matrix(ANY, "States by states")
     B = Matrix(ANY, "States by inputs")
@@ -83,6 +86,10 @@ class StateSpace(Block):
 
     def output_ports(self) -> dict[str, Output]:
         return {name: Output() for name in numbered("y", len(self.c))}
+
+    def vector_ports(self) -> dict[str, list[str]]:
+        sizes = {"u": self.b.shape[1], "y": len(self.c)}
+        return {name: numbered(name, size) for name, size in sizes.items() if size > 1}
 
     def equations(self, engine: Engine) -> None:
         outputs = _state_space(engine, self.a, self.b, self.c, self.d, self.u, self.x0)

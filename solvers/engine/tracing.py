@@ -15,6 +15,7 @@ from graph import Diagram
 from graph.components import refusals
 from graph.diagram import Part
 from graph.problems import Problems
+from graph.repeats import once
 from models.maths import Signal
 from solvers.engine.gating import Gating
 from solvers.engine.jumps import Jumps
@@ -68,7 +69,9 @@ def trace(
         "divides each delay."
         for block in unsettled[:1]
     ]
-    diagram.warnings += [w for w in dict.fromkeys(equations.warnings) if w not in diagram.warnings]
+    diagram.warnings += [
+        w for w in once(dict.fromkeys(equations.warnings)) if w not in diagram.warnings
+    ]
     return system
 
 

@@ -14,6 +14,7 @@ from blocks.metrics.metric import Chart, Measurement, Recording, Span
 from blocks.units import parse_unit, si_unit
 from graph import Diagram
 from graph.diagram import Timing
+from graph.repeats import folded, spread
 from models.thinning import peak_rows
 from solvers.limits import BoundLimit
 
@@ -97,15 +98,29 @@ class RunData:
     diagram: Diagram | None = None
     limits: list[BoundLimit] = field(default_factory=list)
     """The limits that held a block back."""
+    vectors: dict[str, list[str]] = field(default_factory=dict)
+    """For each probe of a vector, the probes that are its elements."""
+
+    def __post_init__(self) -> None:
+        known = self.vectors or (self.diagram.vector_probes if self.diagram else {})
+        self.vectors = {
+            name: members for name, members in known.items() if self.traces.keys() >= set(members)
+        }
 
     def __getitem__(self, probe: str) -> NDArray[np.float64]:
+        if probe in self.vectors:
+            return np.column_stack([self[element] for element in self.vectors[probe]])
         return self._trace(probe).values()
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.traces)
 
     def __repr__(self) -> str:
-        return f"<Result '{self.name}': {self.steps:,} steps; probes {', '.join(self.traces)}>"
+        names = ", ".join(folded(self.traces, self.vectors))
+        return f"<Result '{self.name}': {self.steps:,} steps; probes {names}>"
+
+    def __contains__(self, probe: object) -> bool:
+        return probe in self.traces or probe in self.vectors
 
     @property
     def partial(self) -> bool:
@@ -121,7 +136,7 @@ class RunData:
 
     def time_of(self, probe: str) -> NDArray[np.float64]:
         """The times of one probe's rows, s: it may have an interval or a span of its own."""
-        return self._trace(probe).times()
+        return self._trace(self.vectors.get(probe, [probe])[0]).times()
 
     @property
     def units(self) -> dict[str, str]:
@@ -185,13 +200,15 @@ class RunData:
         """A column for each probe, indexed by time in s. By default, the ordinary probes."""
         import pandas
 
-        names = self.groups()[0] if probes is None else probes
+        names = self.groups()[0] if probes is None else spread(probes, self.vectors)
         columns = {name: pandas.Series(self[name], self.time_of(name)) for name in names}
         return pandas.DataFrame(columns).rename_axis("time")
 
     def _trace(self, probe: str) -> Trace:
         if probe not in self.traces:
-            raise KeyError(f"there is no probe '{probe}'. {suggestion(probe, self.traces)}")
+            raise KeyError(
+                f"there is no probe '{probe}'. {suggestion(probe, [*self.vectors, *self.traces])}"
+            )
         return self.traces[probe]
 
 
