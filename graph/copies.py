@@ -13,9 +13,7 @@ from graph.values import Given, Listed, NotSingleError, Scope
 T = TypeVar("T")
 
 MOST_COPIES = 20_000
-COUNT = Integer(
-    "Run this many copies, numbered by $index from 1", default=1, at_least=1, at_most=MOST_COPIES
-)
+COUNT = Integer("Run this many copies, numbered by $index from 1", at_least=1, at_most=MOST_COPIES)
 
 
 def widths_differ(first: str, second: str) -> str:

@@ -10,6 +10,7 @@ from blocks import Block
 from blocks.component import Component
 from blocks.parameters import Declaration
 from blocks.registry import block_types, metric_types
+from graph.copies import COUNT
 from graph.reference import Entry, default, takes
 from graph.schedules import ScheduleSettings
 from graph.settings import SECTIONS, ProbeSettings, SimulationSettings
@@ -49,7 +50,8 @@ def diagram_schema() -> Schema:
             "whole_block": _whole_block(blocks),
             "whole_metric": _whole(metrics),
             "variant": _variant(blocks),
-            "offset": _value(ScheduleSettings.offset),
+            "offset": _or_list(_value(ScheduleSettings.offset)),
+            "count": {"description": COUNT.meaning, "type": ["number", "string", "null"]},
             "metric": _metric(metrics),
             **{f"block.{name}": _keys(kind, typed=True) for name, kind in blocks.items()},
             **{f"metric.{name}": _keys(kind, typed=True) for name, kind in metrics.items()},
@@ -72,7 +74,11 @@ def _sections() -> dict[str, Schema]:
     ports = {
         "type": ["array", "object", "null"],
         "items": TEXT,
-        "additionalProperties": {"type": ["string", "number", "null"]},
+        "additionalProperties": {
+            "type": ["string", "number", "object", "null"],
+            "properties": {"unit": TEXT, "width": {"description": "A number, or any", **TEXT}},
+            "additionalProperties": False,
+        },
     }
     probe = _keys(ProbeSettings) | {"type": ["string", "object", "null"]}
     panel = names | {
@@ -133,7 +139,7 @@ def _variant(types: Mapping[str, type[Component]]) -> Schema:
         {
             "properties": {
                 "type": {"anyOf": [*_type_names(types), _SUBSYSTEM, _PARAMETER]},
-                "select": {"description": "The variant to use, usually a $parameter", **TEXT},
+                "select": {"description": "The variant to use, usually a $parameter", **NAMES},
                 "variants": {"description": "Blocks by name, of which one is used", **variants},
             },
             "dependencies": {"select": ["variants"], "variants": ["select"]},
@@ -158,9 +164,11 @@ def _type_names(types: Mapping[str, type[Component]]) -> list[Schema]:
 
 def _keys(kind: type[Component], typed: bool = False) -> Schema:
     keys = {key: _value(declaration) for key, declaration in kind.declarations().items()}
+    if typed:
+        keys = {key: _or_list(schema) for key, schema in keys.items()}
     others = {"type": {}, "forward": _FORWARD} if typed else {}
     if issubclass(kind, Block):
-        others["offset"] = _use("offset")
+        others |= {"offset": _use("offset"), "count": _use("count")}
     return {"properties": others | keys, "additionalProperties": False}
 
 
@@ -179,6 +187,16 @@ def _value(declaration: Declaration[Any]) -> Schema:
             schema = {"anyOf": [*schema.get("anyOf", [schema]), {"type": "null"}]}
     usual = usual if usual in ("required", "optional") else f"default {usual}"
     return {"description": f"{declaration.meaning} ({takes(declaration)}; {usual})", **schema}
+
+
+def _or_list(schema: Schema) -> Schema:
+    """A list gives each copy its own value."""
+    if isinstance(schema.get("type"), list):
+        return schema | {"type": [*dict.fromkeys([*schema["type"], "array"])]}
+    single = {key: value for key, value in schema.items() if key != "description"}
+    options = single.get("anyOf", [single])
+    listed = {"type": "array", "items": {"anyOf": options}}
+    return {"description": schema["description"], "anyOf": [*options, listed]}
 
 
 def _mapping(schema: Schema) -> Schema:
