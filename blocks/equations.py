@@ -8,7 +8,10 @@ import casadi
 import numpy as np
 from numpy.typing import NDArray
 
+from blocks.circuits.topologies import Topologies
 from models.maths import Signal
+
+PrimitiveKind = Literal["fetch", "search", "entry", "slope", "recall", "random", "omega", "frozen"]
 
 
 @dataclass(eq=False)
@@ -67,6 +70,21 @@ class Snapshot:
 
 
 @dataclass(eq=False)
+class Network:
+    """A linear circuit with ideal switches. Its states have their own, exact integration."""
+
+    block: str
+    topologies: Topologies
+    topology: State
+    """Where in the table the present one starts."""
+    states: list[State]
+    gates: list[Signal]
+    sources: list[Signal]
+    slopes: list[Signal]
+    """Of those sources that need one, per second."""
+
+
+@dataclass(eq=False)
 class Primitive:
     """A value that is not scalar arithmetic. To CasADi it is a symbol, so its slope is zero.
 
@@ -74,13 +92,15 @@ class Primitive:
     |--------|---------------------------------------------------------------------|
     | fetch  | `table[i]`                                                          |
     | search | the last i with `table[i] <= x`, or 0                               |
+    | entry  | `table[start + offset]`, of a table that grows during the run       |
+    | slope  | the derivative of its argument by time; tracing works it out        |
     | recall | entry i of the delay line `table`                                   |
     | random | uniform in (0, 1), a pure function of a seed and a counter          |
     | omega  | Wright's omega function                                             |
     | frozen | its argument; `x - frozen(x)` is zero, yet carries the slope of `x` |
     """
 
-    kind: Literal["fetch", "search", "recall", "random", "omega", "frozen"]
+    kind: PrimitiveKind
     symbol: Signal
     arguments: list[Signal]
     table: NDArray[np.float64] | None = None
@@ -146,6 +166,7 @@ class Equations:
     """Conditions under which a state of a gated block is about to take its initial value."""
     located: list[Signal] = field(default_factory=list)
     """Signals that change at their true times, whatever `simulation.events` says."""
+    networks: list[Network] = field(default_factory=list)
     breaks: dict[Fraction, Signal] = field(default_factory=dict)
     """By the part of a step at which a delayed jump arrives: 1 from there on, 0 before."""
     passages: list[Passage] = field(default_factory=list)
@@ -178,7 +199,7 @@ class Equations:
 
     def primitive(
         self,
-        kind: Literal["fetch", "search", "recall", "random", "omega", "frozen"],
+        kind: PrimitiveKind,
         *arguments: Signal,
         table: NDArray[np.float64] | None = None,
     ) -> Signal:

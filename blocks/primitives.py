@@ -9,6 +9,8 @@ import casadi
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from blocks.circuits.topologies import Topologies
+from blocks.circuits.tracing import trace_network
 from blocks.edges import grid_advice
 from blocks.equations import Check, DelayLine, Equations, Limit, Reset, State
 from blocks.setup import LONGEST_DELAY_LINE, in_steps
@@ -164,6 +166,12 @@ class Engine:
             condition = either(has_held, condition)
             self.update(has_held, condition)
         self._equations.stops.append(Check(self._block, casadi.SX(condition), self._steps, ""))
+
+    def network(
+        self, topologies: Topologies, gates: list[Signal], sources: list[Signal]
+    ) -> list[Signal]:
+        """For `Circuit`: the voltages and then the currents of a switched linear network."""
+        return trace_network(self._equations, self._block, topologies, gates, sources)
 
     def _finish(self) -> None:
         """Join each state's resets to what else the block has said of it, in whatever order."""

@@ -71,6 +71,7 @@ def run(diagram: Diagram, *, progress: Progress | None = None, load_seconds: flo
     """Compile, step and measure a loaded diagram."""
     started = time.perf_counter()
     simulation = Simulation(trace(diagram))
+    simulation.last_count = diagram.steps
     with closing(simulation), paged_in(simulation.step.rows.values()):
         simulation.compile()
         too_long = step_warning(simulation)
@@ -144,7 +145,7 @@ def collect(
         xy_plots=diagram.xy_plots,
         parameters=diagram.parameters,
         start=diagram.start,
-        warnings=list(diagram.warnings),
+        warnings=[*diagram.warnings, *simulation.warnings()],
         diagram=diagram,
     )
 

@@ -14,8 +14,13 @@ _REASONS = {SINGULAR: "is singular", DIVERGED: "does not converge"}
 
 def diagnose(simulation: Simulation) -> str:
     """When, where and why, and on a second line what to do."""
-    cause, remedy = _failed_iteration(simulation) or _not_finite(simulation) or _check(simulation)
-    time = simulation.count * simulation.system.diagram.step
+    steps = float(simulation.count)
+    if (splitting := simulation.step.splitting) and simulation.memory[splitting.phases.slot.data]:
+        steps += simulation.memory[splitting.position.data]
+        found = _failed_iteration(simulation) or _bad_state(simulation) or _phase(simulation)
+    else:
+        found = _failed_iteration(simulation) or _not_finite(simulation) or _check(simulation)
+    (cause, remedy), time = found, steps * simulation.system.diagram.step
     return f"the run stopped at t = {time:.12g} s: {cause}" + (f"\n  {remedy}" if remedy else "")
 
 
@@ -32,6 +37,22 @@ def _failed_iteration(simulation: Simulation) -> tuple[str, str] | None:
     return None
 
 
+def _bad_state(simulation: Simulation) -> tuple[str, str] | None:
+    for state, slot in simulation.stages.slots.items():
+        if not state.held and not math.isfinite(simulation.memory[slot.data]):
+            return f"'{state.name}' is no longer finite", _step_advice(simulation)
+    return None
+
+
+def _phase(simulation: Simulation) -> tuple[str, str]:
+    """A check within a step has failed."""
+    assert simulation.step.splitting
+    phases = simulation.step.splitting.phases
+    checks = [c for c in phases.checks if c.phase == simulation.memory[phases.slot.data]]
+    holds = simulation.evaluate([check.holds for check in checks])
+    return checks[holds.argmin()].explain(simulation.evaluate)
+
+
 def _not_finite(simulation: Simulation) -> tuple[str, str] | None:
     slots, step = simulation.stages.slots, simulation.step
     states = {s.name: simulation.memory[slot.data] for s, slot in slots.items() if not s.held}
@@ -44,8 +65,8 @@ def _not_finite(simulation: Simulation) -> tuple[str, str] | None:
         if not state.held and not math.isfinite(simulation.memory[slot.data])
     ]
     if bad_states and simulation.count:
-        block = bad_states[0].rpartition(".")[0]
-        outputs = [name for name in bad_signals if name.rpartition(".")[0] == block]
+        owner = simulation.system.diagram.owner
+        outputs = [name for name in bad_signals if owner(name) == owner(bad_states[0])]
         return f"'{(outputs or bad_states)[0]}' is no longer finite", _step_advice(simulation)
     if bad_signals or bad_states:
         name = (bad_signals or bad_states)[0]

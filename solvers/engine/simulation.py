@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blocks import InputError
+from solvers.engine.events.first_topology import FirstTopology
 from solvers.engine.llvm.kernel import Kernel, has_fma
 from solvers.engine.llvm.reader import Reader
 from solvers.engine.operations.nodes import Node
@@ -18,7 +19,8 @@ from solvers.engine.start import Start
 from solvers.engine.tracing import System
 
 _WORTH_OPTIMISING = 100_000
-"""Steps. Optimising and the time that it saves both grow with the diagram, so only this counts."""
+"""Steps. Optimising and the time that it saves both grow with the diagram, so only this counts.
+A step that is always split counts for many."""
 
 _CHUNK_SECONDS = 0.05
 
@@ -30,9 +32,14 @@ class Simulation:
         self.system, self.stages = system, Stages(system)
         self.step = StepProgram(self.stages)
         self._program = optimised(self.step.program, self.stages.nodes, has_fma=has_fma())
+        self.circuits = self.step.splitting.circuits if self.step.splitting else []
+        self.first_topology = FirstTopology(self.stages, self.circuits) if self.circuits else None
+        self._start_warnings: list[str] = []
         self.memory = np.array(self.stages.nodes.slot_values, dtype=float)
         self.count = 0
         """The next instant; those before it are recorded."""
+        self.last_count: int | None = None
+        """The last instant, if the run has one."""
         self._kernel: Kernel | None = None
         self.start = Start(self.stages)
         self._initialise()
@@ -40,7 +47,8 @@ class Simulation:
     def compile(self, optimise: bool | None = None) -> Kernel:
         if self._kernel is None:
             if optimise is None:
-                optimise = self.system.diagram.steps >= _WORTH_OPTIMISING
+                is_split = self._program.phases and not self._program.phases_are_rare
+                optimise = self.system.diagram.steps * (20 if is_split else 1) >= _WORTH_OPTIMISING
             self._kernel = Kernel(self._program, len(self.memory), optimise=optimise)
         return self._kernel
 
@@ -52,12 +60,12 @@ class Simulation:
 
     def advance(self, end: int, keep_going: Callable[[], bool] = lambda: True) -> bool:
         """Step until `count` is `end` or `keep_going` says no. False if a check fails."""
-        kernel, chunk = self.compile(), 64
+        kernel, chunk = self.compile(), 1 if self._program.phases else 64
         while self.count < end and keep_going():
             started, stop = time.perf_counter(), min(self.count + chunk, end)
-            self.count = kernel.run(self.memory, self.count, stop)
+            self.count = self._run(kernel, self.count, stop)
             if self.count < stop:
-                return self.ended_by is not None
+                return self._has_ended()
             elapsed = max(time.perf_counter() - started, 1e-6)
             chunk = max(int(chunk * min(_CHUNK_SECONDS / elapsed, 8)), 1)
         return True
@@ -66,6 +74,25 @@ class Simulation:
     def ended_by(self) -> str | None:
         """The block that has ended the run as intended, if one has."""
         return next((b for b, slot in self.step.stops.items() if self.memory[slot.data]), None)
+
+    def warnings(self) -> list[str]:
+        """Of what the circuits have been through so far."""
+        return self._start_warnings + [w for c in self.circuits for w in c.warnings(self.memory)]
+
+    def _run(self, kernel: Kernel, first: int, end: int) -> int:
+        """The loop is also left for a topology that has not been met before."""
+        while (first := kernel.run(self.memory, first, end)) < end:
+            if not any(circuit.add_topology(self.memory) for circuit in self.circuits):
+                break
+        return first
+
+    def _has_ended(self) -> bool:
+        """What goes wrong after the last instant is no part of the run."""
+        phase, is_last = self._program.phase, self.count == self.last_count
+        if phase and self.memory[phase.data] and (is_last or self.ended_by):
+            self.count, self.memory[phase.data] = self.count + 1, 0
+            return True
+        return self.ended_by is not None
 
     def evaluate(self, values: list[Node]) -> NDArray[np.float64]:
         """What nodes are at the instant `count`. The run does not notice."""
@@ -76,7 +103,19 @@ class Simulation:
         self._take_start(self.evaluate(self.start.values))
 
     def _take_start(self, values: NDArray[np.float64]) -> None:
-        start, diagram, results = self.start, self.system.diagram, iter(values)
+        self._take(self.start, values)
+        if (first := self.first_topology) and not self.start_failures:
+            before = self.memory.copy()
+            with closing(Kernel(first.program, len(before), optimise=False)) as kernel:
+                warnings = first.overruled(self.memory) if self._run(kernel, 0, 1) else None
+            if warnings is None:
+                self.memory[:] = before
+            else:  # filters are to start at rest on what the circuits now give
+                self._start_warnings, again = warnings, Start(self.stages, first.states)
+                self._take(again, self.evaluate(again.values))
+
+    def _take(self, start: Start, values: NDArray[np.float64]) -> None:
+        diagram, results = self.system.diagram, iter(values)
         for slot, value in zip(start.initial, results, strict=False):
             self.memory[slot.data] = value
         self.start_failures = {

@@ -84,8 +84,8 @@ def _shorter_steps(diagram: Diagram) -> Iterator[float]:
 
 
 def _modes(simulation: Simulation) -> list[tuple[complex, str]]:
-    """Eigenvalues of the continuous states between two instants, each with its main block."""
-    states = [state for state in simulation.system.equations.states if state.derivative is not None]
+    """Eigenvalues of the states that the method integrates, each with its main block."""
+    states = list(simulation.stages.slopes)
     if not states:
         return []
     slopes, symbols = [s.derivative for s in states], [s.symbol for s in states]
@@ -97,11 +97,11 @@ def _modes(simulation: Simulation) -> list[tuple[complex, str]]:
         return []
     matrix = casadi.sparsify(matrix)
     _, order, bounds = matrix.sparsity().scc()
-    modes = []
+    modes, owner = [], simulation.system.diagram.owner
     for start, end in pairwise(bounds):
         members = order[start:end]
         if len(members) <= _MOST_COUPLED:
             values, vectors = np.linalg.eig(matrix[members, members].full())
             for value, main in zip(values, np.abs(vectors).argmax(axis=0), strict=True):
-                modes.append((complex(value), states[members[main]].name.rpartition(".")[0]))
+                modes.append((complex(value), owner(states[members[main]].name)))
     return modes

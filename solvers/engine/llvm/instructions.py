@@ -1,11 +1,11 @@
 """Each operation as LLVM instructions."""
 
-import struct
-
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.engine.operations.nodes import Buffer, Node, walk
+from solvers.engine.llvm.body import Body, literal
+from solvers.engine.llvm.matrices import MatrixFunction
+from solvers.engine.operations.nodes import WITH_PARTS, Buffer, Node, walk
 
 _ARITHMETIC = {"add": "fadd", "stage": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv"}
 _COMPARISONS = {"lt": "olt", "le": "ole", "eq": "oeq", "ne": "une"}
@@ -14,52 +14,13 @@ _RUNTIME = ("exp", "omega", "random", "sign")
 """Defined in runtime.ll. Any other function is the C library's."""
 
 
-def literal(value: float) -> str:
-    """A double, bit for bit."""
-    return "0x" + struct.pack(">d", value).hex()
-
-
-class Function:
-    """The body of an LLVM function, as it is written."""
+class Function(Body):
+    """A body that computes nodes."""
 
     def __init__(self, module: "ModuleText") -> None:
+        super().__init__()
         self.module = module
-        self.lines: list[str] = []
-        self.label = "entry"
         self.values: dict[Node, str] = {}
-        self._names = 0
-
-    def name(self, stem: str) -> str:
-        self._names += 1
-        return f"{stem}{self._names}"
-
-    def put(self, instruction: str) -> str:
-        """Append an instruction, and name its result."""
-        name = self.name("%v")
-        self.lines.append(f"  {name} = {instruction}")
-        return name
-
-    def do(self, instruction: str) -> None:
-        self.lines.append(f"  {instruction}")
-
-    def begin(self, label: str) -> None:
-        self.lines.append(f"{label}:")
-        self.label = label
-
-    def truth(self, value: str) -> str:
-        return self.put(f"fcmp une double {value}, 0.0")
-
-    def number(self, flag: str) -> str:
-        return self.put(f"uitofp i1 {flag} to double")
-
-    def entry(self, pointer: str, index: int | str) -> str:
-        return self.put(f"getelementptr double, ptr {pointer}, i64 {index}")
-
-    def load(self, pointer: str, index: int | str) -> str:
-        return self.put(f"load double, ptr {self.entry(pointer, index)}")
-
-    def store(self, value: str, pointer: str, index: int | str) -> None:
-        self.do(f"store double {value}, ptr {self.entry(pointer, index)}")
 
     def row(self, table: Buffer, index: str) -> str:
         """An index that lies within the table whatever the signal was."""
@@ -97,6 +58,13 @@ class Function:
                 return put(f"select i1 {beyond}, double {args[1]}, double {args[0]}")
             case "fetch" | "recall":
                 return self.load(address(node.data.array), self.row(node.data, args[0]))
+            case "entry":
+                return self.load(self._place(node.data, args[0]), int(node.args[1].data))
+            case "product" | "flow":
+                at = self.entry(self._place(node.data.table, args[0]), node.data.offset)
+                operands = "".join(f", double {arg}" for arg in args[1:])
+                name = self.module.matrix_function(node)
+                return put(f"call {self.type_of(node)} {name}(ptr {at}{operands})")
             case "search":
                 table = f"ptr {address(node.data.array)}, i64 {len(node.data.array)}"
                 cursor = self.module.cursor(node.data)
@@ -121,10 +89,18 @@ class Function:
         """How many numbers a node's value holds."""
         if node.op == "newton":
             return len(node.data.residuals) + 1
+        if node.op in ("product", "flow"):
+            return int(node.data.rows)
         return 2 if node.op == "sincos" else 1
 
     def type_of(self, node: Node) -> str:
-        return "double" if self.size_of(node) == 1 else f"[{self.size_of(node)} x double]"
+        return f"[{self.size_of(node)} x double]" if node.op in WITH_PARTS else "double"
+
+    def _place(self, table: Buffer, start: str) -> str:
+        """A start that came from the table itself, and so lies within it."""
+        return self.entry(
+            self.module.address(table.array), self.put(f"fptosi double {start} to i64")
+        )
 
     def _runtime(self, name: str, operands: str, result: str = "double") -> str:
         self.module.routines.add(name)
@@ -166,8 +142,16 @@ class ModuleText:
             self._cursors[table] = self.address(np.zeros(1))
         return self._cursors[table]
 
-    def define(self, signature: str, function: Function) -> None:
+    def define(self, signature: str, function: Body) -> None:
         self.functions.append("\n".join([f"define {signature} {{", "entry:", *function.lines, "}"]))
+
+    def matrix_function(self, node: Node) -> str:
+        name, function = f"@{node.op}{len(self.functions)}", MatrixFunction(node)
+        self.declarations[function.declaration] = function.declaration
+        operands = "".join(f", double %a{number}" for number in range(len(node.args) - 1))
+        result = f"[{node.data.rows} x double]"
+        self.define(f"internal {result} {name}(ptr %at{operands}) alwaysinline", function)
+        return name
 
     def newton_body(self, node: Node) -> str:
         """A function that fills in the residuals and the Jacobian's non-zero entries."""

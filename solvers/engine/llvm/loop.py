@@ -6,30 +6,60 @@ piece it is inlined, and LLVM turns all three arrays into registers.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import groupby
 
 from solvers.engine.llvm.instructions import Function, ModuleText
 from solvers.engine.operations.nodes import Node
-from solvers.engine.operations.program import Program, sampling_period
+from solvers.engine.operations.program import Program, choices, sampling_period
 from solvers.engine.operations.tally import Tally
 from solvers.engine.optimise.schedule import Group, schedule
 
 
 def write_loop(program: Program, slots: int) -> ModuleText:
     """`run(memory, first, end)` takes those steps, and returns `end` or the step that failed."""
-    module, pieces = ModuleText(), schedule(program)
-    layout = _Layout(program, pieces)
-    hits = "".join(f", i1 %hit{period}" for period in layout.periods)
-    arguments = f"ptr noalias %slots, ptr noalias %next, ptr noalias %carried, i64 %count{hits}"
-    inlining = "alwaysinline" if len(pieces) == 1 else "noinline"
-    for number, groups in enumerate(pieces):
-        piece = _Piece(module, layout, groups, is_last=number == len(pieces) - 1)
-        module.define(f"internal i1 @piece{number}({arguments}) {inlining}", piece)
-    calls = [f"call i1 @piece{number}({arguments})" for number in range(len(pieces))]
-    loop = _Loop(module, layout, slots, calls)
+    module = ModuleText()
+    main = _Written(module, program, "piece")
+    if program.phases:
+        phases = [_Written(module, p, f"phase{n}.") for n, p in enumerate(program.phases, start=1)]
+        inlining = "noinline cold" if program.phases_are_rare else "alwaysinline"
+        signature = f"internal i1 @phases(ptr noalias %slots, i64 %count) {inlining}"
+        module.define(signature, _Phases(module, program, phases, slots))
+    loop = _Loop(module, program, main, slots)
     module.define("i64 @run(ptr noalias %memory, i64 %first, i64 %end)", loop)
     return module
+
+
+class _Written:
+    """A program's pieces, each as a function."""
+
+    def __init__(self, module: ModuleText, program: Program, stem: str) -> None:
+        pieces = schedule(program)
+        self.program, self.layout = program, _Layout(program, pieces)
+        hits = "".join(f", i1 %hit{period}" for period in self.layout.periods)
+        arguments = f"ptr noalias %slots, ptr noalias %next, ptr noalias %carried, i64 %count{hits}"
+        inlining = "alwaysinline" if len(pieces) == 1 else "noinline"
+        for number, groups in enumerate(pieces):
+            piece = _Piece(module, self.layout, groups, is_last=number == len(pieces) - 1)
+            module.define(f"internal i1 @{stem}{number}({arguments}) {inlining}", piece)
+        self._calls = [f"call i1 @{stem}{number}({arguments})" for number in range(len(pieces))]
+
+    def call(self, function: Function) -> None:
+        for call in self._calls:
+            _fail_if(function, function.put(call))
+
+
+def _copy(function: Function, to: str, source: str, slots: Iterable[int]) -> None:
+    """Each run of neighbouring slots at once."""
+    for _, run in groupby(enumerate(sorted(slots)), key=lambda pair: pair[1] - pair[0]):
+        first, *others = (slot for _, slot in run)
+        ends = ", ".join(f"ptr {function.entry(array, first)}" for array in (to, source))
+        function.do(f"call void @llvm.memcpy.p0.p0.i64({ends}, i64 {8 + 8 * len(others)}, i1 0)")
+
+
+def _updated(program: Program) -> list[int]:
+    return [slot.data for slot in program.updates]
 
 
 def _rarely(once_in: int) -> str:
@@ -70,13 +100,15 @@ class _Layout:
 class _Loop(Function):
     """Counts the steps, and down to each period's next instant."""
 
-    def __init__(self, module: ModuleText, layout: _Layout, slots: int, calls: list[str]) -> None:
+    def __init__(self, module: ModuleText, program: Program, main: _Written, slots: int) -> None:
         super().__init__(module)
+        layout = main.layout
         for name, size in (("slots", slots), ("next", slots), ("carried", layout.carried_size)):
             self.do(f"%{name} = alloca [{size} x double]")
-        self._size = 8 * slots
-        self._copy("%slots", "%memory")
-        self._copy("%next", "%memory")
+        # Rare phases work on the memory itself, so that the loop carries none of their slots.
+        own = _updated(program) if program.phases_are_rare else range(slots)
+        _copy(self, "%slots", "%memory", range(slots))
+        _copy(self, "%next", "%memory", range(slots))
         waits = {period: self._first_wait(period) for period in layout.periods}
         self.do("br label %step")
 
@@ -86,12 +118,14 @@ class _Loop(Function):
             self.do(f"%wait{period} = phi i64 [{wait}, %entry], [%left{period}, %advance]")
         for period in waits:
             self.do(f"%hit{period} = icmp eq i64 %wait{period}, 0")
-        for call in calls:
-            _fail_if(self, self.put(call))
+        if program.phase is None:
+            main.call(self)
+            _copy(self, "%slots", "%next", range(slots))
+        else:
+            self._with_phases(program, main)
         self.do("br label %advance")
 
         self.begin("advance")
-        self._copy("%slots", "%next")
         for period in waits:
             wait = self.put(f"select i1 %hit{period}, i64 {period}, i64 %wait{period}")
             self.do(f"%left{period} = sub i64 {wait}, 1")
@@ -100,15 +134,66 @@ class _Loop(Function):
         self.do(f"br i1 {is_done}, label %done, label %step, {_rarely(10**4)}")
         for label, result in (("done", "%end"), ("failed", "%count")):
             self.begin(label)
-            self._copy("%memory", "%slots")
+            _copy(self, "%memory", "%slots", own)
             self.do(f"ret i64 {result}")
 
-    def _copy(self, to: str, source: str) -> None:
-        self.do(f"call void @llvm.memcpy.p0.p0.i64(ptr {to}, ptr {source}, i64 {self._size}, i1 0)")
+    def _with_phases(self, program: Program, main: _Written) -> None:
+        def branch(otherwise: str, once_in: int) -> None:
+            assert program.phase is not None
+            is_open = self.truth(self.load("%slots", program.phase.data))
+            self.do(f"br i1 {is_open}, label %phases, label %{otherwise}, {_rarely(once_in)}")
+
+        branch("instant", 10**6)
+        self.begin("instant")
+        main.call(self)
+        _copy(self, "%slots", "%next", _updated(program))
+        branch("advance", 10**4 if program.phases_are_rare else 2)
+        self.begin("phases")
+        if program.phases_are_rare:
+            read = [node.data for node in program.nodes() if node.op == "slot"]
+            _copy(self, "%memory", "%slots", _updated(program))
+            has_failed = self.put("call i1 @phases(ptr %memory, i64 %count)")
+            _copy(self, "%slots", "%memory", {*read, *_updated(program)})
+        else:
+            has_failed = self.put("call i1 @phases(ptr %slots, i64 %count)")
+        _fail_if(self, has_failed)
 
     def _first_wait(self, period: int) -> str:
         since = self.put(f"urem i64 %first, {period}")
         return self.put(f"urem i64 {self.put(f'sub i64 {period}, {since}')}, {period}")
+
+
+class _Phases(Function):
+    """Runs phases until the step is over. It returns whether a check failed."""
+
+    def __init__(
+        self, module: ModuleText, program: Program, phases: list[_Written], slots: int
+    ) -> None:
+        super().__init__(module)
+        assert program.phase is not None
+        self._slot = program.phase.data
+        self.do(f"%next = alloca [{slots} x double]")
+        self.do(f"%carried = alloca [{max(p.layout.carried_size for p in phases)} x double]")
+        self._go_on(program.entries)
+        for number, phase in enumerate(phases, start=1):
+            self.begin(f"phase{number}")
+            phase.call(self)
+            _copy(self, "%slots", "%next", _updated(phase.program))
+            self._go_on(choices(phase.program.updates[program.phase]))
+        for label, result in (("phase0", "false"), ("failed", "true")):
+            self.begin(label)
+            self.do(f"ret i1 {result}")
+
+    def _go_on(self, numbers: Sequence[int]) -> None:
+        following = self.load("%slots", self._slot)
+        for number in numbers[:-1]:
+            is_it, otherwise = (
+                self.put(f"fcmp oeq double {following}, {number}.0"),
+                self.name("else"),
+            )
+            self.do(f"br i1 {is_it}, label %phase{number}, label %{otherwise}")
+            self.begin(otherwise)
+        self.do(f"br label %phase{numbers[-1]}")
 
 
 class _Piece(Function):

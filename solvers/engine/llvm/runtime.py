@@ -9,7 +9,8 @@ from string import Template
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.engine.llvm.instructions import ModuleText, literal
+from solvers.engine.llvm.body import literal
+from solvers.engine.llvm.instructions import ModuleText
 from solvers.engine.omega import omega_table
 
 _PI = Fraction("3.14159265358979323846264338327950288")

@@ -23,6 +23,8 @@ class TimeArithmetic:
         """Made of counts and whole numbers, and so free of rounding at an instant."""
         self._wrapped: set[Node] = set()
         """Those that hold a `floor` or `ceil`."""
+        self.unsnapped: dict[Node, Node] = {}
+        """For each node that allows for rounding, the operation as it was written."""
 
     def add_clock(self, slot: Node, per_step: float) -> None:
         """A state with a constant slope tells the time too."""
@@ -35,7 +37,10 @@ class TimeArithmetic:
         if not any(arg in self._per_step for arg in node.args):
             return node
         if self._is_timed(*node.args) and not all(map(self._is_exact, node.args)):
-            return self._snapped(node)
+            snapped = self._snapped(node)
+            if snapped is not node and snapped.args:
+                self.unsnapped[snapped] = node
+            return snapped
         return self._noted(node)
 
     def _is_timed(self, *nodes: Node) -> bool:

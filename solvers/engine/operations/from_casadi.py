@@ -29,11 +29,15 @@ class Translator:
     def __init__(self, system: System, nodes: Nodes) -> None:
         self.nodes = nodes
         equations = system.equations
+        self.step = equations.step
         self.slots = {state: nodes.slot() for state in equations.states}
         self.fraction = nodes.variable()
         self.hits = {period: nodes.variable() for period in equations.hits}
         self.breaks = {offset: nodes.variable() for offset in sorted(equations.breaks)}
         self._arithmetic = TimeArithmetic(nodes, self.fraction, system.diagram.steps)
+        self.unsnapped = self._arithmetic.unsnapped
+        self.recalls: list[Node] = []
+        """What is read from delay lines."""
         for state, slot in self.slots.items():
             if state.derivative is not None and state.derivative.is_constant():
                 self._arithmetic.add_clock(slot, float(state.derivative) * equations.step)
@@ -51,7 +55,7 @@ class Translator:
         self._translate_primitives(equations.primitives)
 
     def __call__(self, expressions: list[Signal]) -> list[Node]:
-        return self._read(expressions, {})
+        return self._read(expressions, {}) if expressions else []
 
     def jacobian(self, outputs: list[Signal], inputs: list[Signal]) -> dict[tuple[int, int], Node]:
         """The entries of d outputs / d inputs that are not zero, by row and column."""
@@ -107,7 +111,9 @@ class Translator:
         if primitive.kind == "frozen":
             return arguments[0]
         table = None if primitive.table is None else self.nodes.table(primitive.table)
-        return self.nodes.make(primitive.kind, *arguments, data=table)
+        node = self.nodes.make(primitive.kind, *arguments, data=table)
+        self.recalls += [node] * (primitive.kind == "recall")
+        return node
 
     def _operation(self, code: int, args: list[Node]) -> Node:
         make = self._arithmetic.make

@@ -42,7 +42,7 @@ class Unknown:
     expression: Signal
     guess: Node
     subject: Subject
-    scale: float = 1.0
+    scale: Node | float = 1.0
 
 
 @dataclass(eq=False)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
 
@@ -22,6 +22,9 @@ class Method:
     order: int
     stages: tuple[Row, ...]
     weights: Row
+    halfway: Row
+    """The weights that lead to the middle of the step."""
+    stages_per_part: int
 
     def split(self, breaks: Sequence[Fraction]) -> "Method":
         """The method applied to each part of a step in turn, as one table."""
@@ -30,7 +33,7 @@ class Method:
         for begin, end in pairwise([Fraction(0), *breaks, Fraction(1)]):
             rows += [(*done, *(a * (end - begin) for a in row)) for row in ((), *self.stages)]
             done = (*done, *(a * (end - begin) for a in self.weights))
-        return Method(self.order, tuple(rows[1:]), done)
+        return replace(self, stages=tuple(rows[1:]), weights=done)
 
     def growth(self, z: complex) -> float:
         """By what factor one step multiplies the mode exp(z t / step)."""
@@ -42,9 +45,16 @@ class Method:
         return math.hypot(values[-1].real, values[-1].imag)
 
 
+def _method(order: int, stages: tuple[Row, ...], weights: Row, twenty_fourths: Row) -> Method:
+    halfway = tuple(Fraction(weight, 24) for weight in twenty_fourths)
+    return Method(order, stages, weights, halfway, len(weights))
+
+
 METHODS = {
-    "euler": Method(1, (), (1,)),
-    "heun": Method(2, ((1,),), (_HALF, _HALF)),
-    "rk4": Method(4, ((_HALF,), (0, _HALF), (0, 0, 1)), (_SIXTH, _THIRD, _THIRD, _SIXTH)),
-    "trapezoidal": Method(2, ((_HALF, _HALF),), (_HALF, _HALF)),
+    "euler": _method(1, (), (1,), (12,)),
+    "heun": _method(2, ((1,),), (_HALF, _HALF), (9, 3)),
+    "rk4": _method(
+        4, ((_HALF,), (0, _HALF), (0, 0, 1)), (_SIXTH, _THIRD, _THIRD, _SIXTH), (5, 4, 4, -1)
+    ),
+    "trapezoidal": _method(2, ((_HALF, _HALF),), (_HALF, _HALF), (9, 3)),
 }

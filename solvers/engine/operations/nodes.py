@@ -17,7 +17,8 @@ class Node:
     The leaves are `constant`, `count`, `hit` (at a period), `slot` (a value kept between steps),
     `argument` (of a Newton body) and `variable` (to be substituted before code is written).
     `stage` adds an integration method's change to a state, and `dropped(sum, a, b)` is what
-    rounding lost of a + b.
+    rounding lost of a + b. `entry(base, offset)` reads a table that grows while the code runs;
+    `product` and `flow` apply matrices that lie in it (see `matrices`).
     """
 
     op: str
@@ -25,6 +26,10 @@ class Node:
     data: Any
     ready: int
     """Roughly how many processor cycles into a step it can be known."""
+
+
+WITH_PARTS = ("sincos", "newton", "product", "flow")
+"""The operations that give several numbers, each read by a `part`."""
 
 
 @dataclass(eq=False)
@@ -59,7 +64,7 @@ _CYCLES = {
     **dict.fromkeys(("neg", "part", "abs", "tally"), 0),
     **dict.fromkeys(("min", "max", "select", "not", "and", "or", "lt", "le", "eq", "ne"), 1),
     **dict.fromkeys(("add", "sub", "mul", "stage", "dropped", "floor", "ceil"), 3),
-    **{"fma": 4, "div": 13, "fetch": 13, "recall": 13, "sqrt": 20},
+    **{"fma": 4, "div": 13, "fetch": 13, "recall": 13, "entry": 9, "sqrt": 20},
 }
 
 
@@ -180,15 +185,24 @@ def walk(roots: Iterable[Node], done: Container[Node] = ()) -> list[Node]:
 
 
 class Substitution:
-    """Maps nodes to what they become when some nodes are replaced by others."""
+    """Maps nodes to what they become when some nodes are replaced by others.
 
-    def __init__(self, nodes: Nodes, replacements: Mapping[Node, Node]) -> None:
-        self._nodes = nodes
+    `rule` gets each other node and the same on replaced arguments, and says what it becomes.
+    """
+
+    def __init__(
+        self,
+        nodes: Nodes,
+        replacements: Mapping[Node, Node],
+        rule: Callable[[Node, Node], Node] | None = None,
+    ) -> None:
+        self._nodes, self._rule = nodes, rule
         self.done = dict(replacements)
 
     def __call__(self, root: Node) -> Node:
         done = self.done
         if root not in done:
             for node in walk([root], done):
-                done[node] = self._nodes.rebuilt(node, [done[arg] for arg in node.args])
+                new = self._nodes.rebuilt(node, [done[arg] for arg in node.args])
+                done[node] = self._rule(node, new) if self._rule else new
         return done[root]

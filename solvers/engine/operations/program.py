@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from solvers.engine.operations.nodes import Node, Nodes, walk
 
@@ -19,6 +19,9 @@ class Program:
     | tally  | gate, conditions   | if the gate is true, counts each true one     |
 
     The loop is left before any write or update, so the failing instant can be examined.
+
+    A step may go on in `phases`, numbered from 1: while the slot `phase` is not 0, the one that it
+    names runs, on the same slots. If a check of one fails, the next call goes on with that phase.
     """
 
     effects: list[Node]
@@ -26,6 +29,11 @@ class Program:
     """Stores into delay lines. They come last, when all have been read."""
     updates: dict[Node, Node] = field(default_factory=dict)
     """Each slot's next value."""
+    phases: list["Program"] = field(default_factory=list)
+    phase: Node | None = None
+    entries: tuple[int, ...] = ()
+    """The phases with which a step can begin, or go on after a check has failed."""
+    phases_are_rare: bool = False
 
     def nodes(self) -> list[Node]:
         return walk([*self.effects, *self.updates.values(), *self.writes])
@@ -35,10 +43,11 @@ class Program:
         new: dict[Node, Node] = {}
         for node in self.nodes():
             new[node] = rule(node, nodes.rebuilt(node, [new[arg] for arg in node.args]))
-        return Program(
-            [new[effect] for effect in self.effects],
-            [new[write] for write in self.writes],
-            {slot: new[value] for slot, value in self.updates.items()},
+        return replace(
+            self,
+            effects=[new[effect] for effect in self.effects],
+            writes=[new[write] for write in self.writes],
+            updates={slot: new[value] for slot, value in self.updates.items()},
         )
 
     def periods(self) -> dict[Node, int]:
@@ -51,6 +60,13 @@ class Program:
             for arg in node.args:
                 periods[arg] = math.gcd(periods[arg], periods[node])
         return periods
+
+
+def choices(node: Node) -> list[int]:
+    """The phases that a value for the slot `phase` can name."""
+    if node.op == "constant":
+        return [int(node.data)]
+    return list(dict.fromkeys(number for arg in node.args[1:] for number in choices(arg)))
 
 
 def sampling_period(node: Node) -> int | None:

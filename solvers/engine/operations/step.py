@@ -8,10 +8,13 @@ from numpy.typing import NDArray
 
 from blocks.equations import Limit
 from graph.diagram import Probe
+from solvers.engine.events.gathering import Gathering
+from solvers.engine.events.splitting import Splitting, has_events
 from solvers.engine.operations.guards import can_fail, guards
 from solvers.engine.operations.nodes import Node
 from solvers.engine.operations.program import Program, sampling_period
 from solvers.engine.operations.stages import Stages
+from solvers.engine.operations.stretch import Stretch
 from solvers.engine.operations.tally import Tally
 
 _WATCHED_TOGETHER = 32
@@ -25,7 +28,12 @@ class StepProgram:
         system, make = stages.system, stages.nodes.make
         translated = stages.translator(list(system.signals.values()))
         self._signals = dict(zip(system.signals, translated, strict=True))
-        self.program = Program([], updates=stages.next_state())
+        probes = system.diagram.probes.values()
+        integrands = [self._signals[p.signal] for p in probes if p.keep in ("mean", "rms")]
+        self.splitting = Splitting(stages, integrands) if has_events(stages) else None
+        self.program = Program([], updates=stages.after_instant())
+        self._whole = self._integrate(bool(integrands))
+        self._gatherings: list[Gathering] = []
         self._drop_unread_holds()
         self.rows: dict[str, NDArray[np.float64]] = {}
         """Each probe's values in SI, filled in by the machine code."""
@@ -50,11 +58,17 @@ class StepProgram:
             self.program.effects.append(make("check", make("not", slot), data=(1,)))
         self.last_statuses = {}
         """A slot for each iteration within a step; the next instant looks at it."""
-        within = [stage for stage in stages.all if stage is not stages.instant]
+        within = [stage for stage in self._whole.all if stage is not stages.instant]
         for iteration in (each for stage in within for each in stage.iterations):
             self.last_statuses[iteration] = slot = self._nodes.slot()
             self.program.updates[slot] = iteration.status
-            self.program.effects.append(make("check", make("not", slot), data=(1,)))
+        if self.splitting:
+            self.last_statuses |= self.splitting.complete(
+                self.program, self._gatherings, list(self.last_statuses.values())
+            )
+        self.program.effects += [
+            make("check", make("not", slot), data=(1,)) for slot in self.last_statuses.values()
+        ]
 
         periods = self.program.periods()
         at_instant = {port: stages.instant(node) for port, node in self._signals.items()}
@@ -62,6 +76,21 @@ class StepProgram:
         """The outputs that a state, probe or check depends on; 0 while one is not chosen."""
         self._watch(periods)
         self.tallies = self._tally_limits()
+
+    def _integrate(self, has_integrands: bool) -> Stretch:
+        """Apply the method to the whole step, unless that is left to the phases."""
+        stages, splitting = self._stages, self.splitting
+        whole = stages.whole_step()
+        if splitting and not splitting.tries_whole_step:
+            return whole
+        if splitting:
+            whole, changes = splitting.try_whole_step()
+        else:
+            if stages.slopes or stages.system.equations.snapshots or has_integrands:
+                whole.integrate(whole.stage(()) if stages.jumps_at_instants else stages.instant)
+            changes = stages.changes(whole)
+        self.program.updates |= stages.snapshots(whole) | whole.ends(changes, stages.dropped)
+        return whole
 
     def _drop_unread_holds(self) -> None:
         """A sampled output that is neither wired nor recorded costs nothing."""
@@ -121,17 +150,27 @@ class StepProgram:
             neutral = math.inf if probe.keep == "min" else -math.inf
             so_far = nodes.slot(neutral)
             extreme = make(probe.keep, sample, so_far)
-            self.program.updates[so_far] = make("select", hit, neutral, extreme)
+            if self._is_switched(signal):  # an instant may pair new sources with old switches
+                extreme = make("select", nodes.count, so_far, sample)
+            self.program.updates[so_far] = first = make("select", hit, neutral, extreme)
+            self._gather(so_far, first, probe.keep, signal)
             return extreme
         # Integrated by the method itself, so that energies balance to its order.
         integrand = make("mul", signal, signal) if probe.keep == "rms" else signal
-        terms = stages.weighted((stage(integrand) for stage in stages.all), stages.weights)
         total = nodes.slot()
-        self.program.updates[total] = nodes.total([make("select", hit, 0.0, total), *terms])
+        first = make("select", hit, 0.0, total)
+        self.program.updates[total] = nodes.total([first, *self._whole.integral(integrand)])
+        self._gather(total, first, "integral", integrand)
         mean = make("div", total, probe.timing.every)
         if probe.keep == "rms":
             mean, sample = make("sqrt", mean), make("abs", sample)
         return make("select", nodes.count, mean, sample)
+
+    def _gather(self, slot: Node, first: Node, kind: str, signal: Node) -> None:
+        self._gatherings.append(Gathering(slot, first, kind, signal, self._is_switched(signal)))
+
+    def _is_switched(self, signal: Node) -> bool:
+        return bool(self.splitting and self.splitting.is_switched(signal))
 
     def _watch(self, periods: dict[Node, int]) -> None:
         """Check the fewest values that are sure to show a NaN or infinity.

@@ -1,8 +1,9 @@
 """Rewriting a step so that it does less work."""
 
 import math
+from dataclasses import replace
 
-from solvers.engine.operations.nodes import Node, Nodes
+from solvers.engine.operations.nodes import WITH_PARTS, Node, Nodes
 from solvers.engine.operations.program import Program, sampling_period
 from solvers.engine.optimise.chains import relax
 
@@ -14,7 +15,8 @@ def optimised(program: Program, nodes: Nodes, *, has_fma: bool) -> Program:
     """The same step, with less work and shorter chains of dependent operations."""
     program = _rotate_oscillators(program, nodes)
     program = _hold_slow_work(program, nodes)
-    return relax(program, nodes, has_fma)
+    program = relax(program, nodes, has_fma)
+    return replace(program, phases=[relax(phase, nodes, has_fma) for phase in program.phases])
 
 
 def _rotate_oscillators(program: Program, nodes: Nodes) -> Program:
@@ -92,7 +94,7 @@ def _hold_slow_work(program: Program, nodes: Nodes) -> Program:
 
     def rule(node: Node, new: Node) -> Node:
         period = changes[node] or 2**62
-        if node not in outermost or period <= periods[node] or node.op in ("sincos", "newton"):
+        if node not in outermost or period <= periods[node] or node.op in WITH_PARTS:
             return new
         slot = nodes.slot()
         updates[slot] = nodes.make("select", nodes.hit(period), new, slot)

@@ -1,0 +1,1 @@
+"""Switched circuits: elements -> netlist -> one linear model per topology -> a table of them."""

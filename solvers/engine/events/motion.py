@@ -1,0 +1,189 @@
+"""A switched circuit's share in the phases: its diodes, its exact motion and its pace."""
+
+from collections.abc import Callable
+
+from blocks.circuits.exponentials import PACES, TERMS
+from blocks.circuits.netlist import Branch
+from blocks.circuits.topologies import Place
+from blocks.equations import Network
+from solvers.engine.events.crossings import Crossings, Guard
+from solvers.engine.events.phases import Algebra, Phase
+from solvers.engine.operations.implicit import Solution
+from solvers.engine.operations.matrices import Matrices
+from solvers.engine.operations.methods import Row
+from solvers.engine.operations.nodes import Node
+from solvers.engine.operations.stages import Stages
+from solvers.engine.operations.stretch import Given, Stretch
+
+CONFLICT = 1e-9
+"""Of the largest voltage or current so far: by how much two sources may differ."""
+
+_SHORTEST = 1e-9
+"""Steps, of a stretch."""
+_SHORTEST_DOUBTED = 1e-4
+_BENT = 5e-3
+"""Of a source's peak: its second difference over a stretch. A sine turns by 0.14 rad for that."""
+_FED_BACK = 0.1
+"""The share of a source's change that its own effect on the circuit may bring back."""
+
+
+class Motion:
+    """One circuit between two switchings."""
+
+    def __init__(self, stages: Stages, crossings: Crossings, network: Network) -> None:
+        nodes, self.network, self.topologies = stages.nodes, network, network.topologies
+        self._nodes, self._n, self._crossings = nodes, Algebra(nodes), crossings
+        self.topology = stages.slots[network.topology]
+        """Where in the table the present one starts."""
+        self.states = [stages.slots[state] for state in network.states]
+        self.gates, self.sources, self.slopes = (
+            stages.translator(signals)
+            for signals in (network.gates, network.sources, network.slopes)
+        )
+        self.age = nodes.slot()
+        """Steps since its fast modes were last set off."""
+        self.volts = nodes.slot(max(map(self.topologies.largest, ("voltage", "valve"))))
+        self.amperes = nodes.slot(self.topologies.largest("current"))
+        """The largest at any switching so far."""
+        self.last_sources, self.peaks = ([nodes.slot() for _ in self.sources] for _ in range(2))
+        self._moving = [crossings.moves(crossings.frozen(source)) for source in self.sources]
+        self._reach = nodes.slot(1.0)
+        """The longest stretch that its sources allow."""
+        self.guards = self._guards()
+
+    def product(self, base: Node, place: Place, z: list[Node]) -> list[Node]:
+        return self._parts("product", base, place, z)
+
+    def is_free(self, diode: Branch, gates: list[Node]) -> Node:
+        """Whether a valve acts as a diode."""
+        if diode.diode == "always":
+            return self._nodes.one
+        gate = self.gate_of(diode, gates)
+        return gate if diode.diode == "if gated" else self._n.no(gate)
+
+    def gate_of(self, valve: Branch, gates: list[Node]) -> Node:
+        return gates[[each for each in self.topologies.valves if each.input].index(valve)]
+
+    def longest(self) -> Node:
+        """The stretch that may be taken now, in steps."""
+        n, lengths = self._n, [self._reach] * any(self._moving)
+        for pace in range(PACES if self.states else 0):
+            length, fading = (
+                self._entry(self.topologies.paces.offset + 2 * pace + k) for k in (0, 1)
+            )
+            growth = n.add(n.mul(fading, self.age), 1.0)
+            square = n.mul(growth, growth)
+            lengths.append(n.mul(n.mul(length, square), square))
+        return n.max(n.least(1.0, lengths), _SHORTEST)
+
+    def states_at(
+        self, stretch: Stretch, row: Row, at: Callable[[Node], Solution]
+    ) -> dict[Node, Node]:
+        """Exact for sources that are parabolas. The stages are those of Krogstad's method."""
+        if not sum(row) or not self.states:
+            return {}
+        n, share = self._n, sum(row)
+        is_complete = len(stretch.all) == stretch.table.stages_per_part
+        curves = []
+        for source in self.sources:
+            if not self._crossings.follows_states(source):
+                times = (n.add(stretch.start, n.mul(stretch.length, part)) for part in (0, 0.5, 1))
+                first, middle, last = (at(time)(source) for time in times)
+                mean = n.add(n.mul(n.sub(middle, first), 2 / 3), n.mul(n.sub(last, first), 1 / 6))
+                curves.append(self._parabola(first, mean, last, stretch.length))
+                continue
+            values = [stage(source) for stage in stretch.all]
+            weights, span = (stretch.table.weights, 1) if is_complete else (row, share)
+            mean = self._nodes.total(
+                n.mul(n.sub(value, values[0]), float(weight / span))
+                for value, weight in zip(values, weights, strict=False)
+            )
+            length = n.mul(stretch.length, float(span))
+            if is_complete and stretch.table.order > 2:
+                curves.append(self._parabola(values[0], mean, values[-1], length))
+            else:
+                curves.append((values[0], n.mul(n.div(2.0, length), mean), self._nodes.zero))
+        z = [*self.states, *(term for terms in zip(*curves, strict=True) for term in terms)]
+        length = n.mul(stretch.length, float(share))
+        moved = self._parts("flow", self.topology, self.topologies.flow, [length, *z], TERMS)
+        return dict(zip(self.states, moved, strict=True))
+
+    def ends(self, stretch: Stretch, end: Solution) -> dict[Node, Node]:
+        """The slots' values once a stretch is accepted."""
+        n, ends = self._n, {slot: end(slot) for slot in self.states}
+        for source, last, peak in zip(self.sources, self.last_sources, self.peaks, strict=True):
+            ends[last], ends[peak] = end(source), n.max(peak, n.abs(end(source)))
+        return ends | {self.age: n.add(self.age, stretch.length)}
+
+    def doubt(self, phase: Phase, may: Node, stretch: Stretch, middle: Given, end: Given) -> Node:
+        """Whether to try half the stretch, since the sources change too much within it."""
+        n, first = self._n, stretch.all[0]
+        if not any(self._moving):
+            return self._nodes.zero
+        doubts = [
+            self._is_grazed(*(at(g.excess) for at in (first, middle, end)))
+            for g in self.guards[: len(self.topologies.diodes)]
+        ]
+        for source, peak, moves in zip(self.sources, self.peaks, self._moving, strict=True):
+            if moves:
+                a, m, b = first(source), middle(source), end(source)
+                size = n.greatest(peak, map(n.abs, (a, m, b)))
+                doubts.append(n.lt(n.mul(size, _BENT), n.abs(n.sub(n.add(a, b), n.mul(m, 2.0)))))
+                if len(stretch.all) > 2 and self._crossings.follows_states(source):
+                    guess, second_guess = (stage(source) for stage in stretch.all[1:3])
+                    allowed = n.max(n.mul(n.abs(n.sub(guess, a)), _FED_BACK), n.mul(size, 1e-6))
+                    doubts.append(n.no(n.le(n.abs(n.sub(second_guess, guess)), allowed)))
+        is_doubted = n.all([may, n.lt(_SHORTEST_DOUBTED, stretch.length), n.any(doubts)])
+        longer = n.min(n.mul(self._reach, 1.1), 1.0)
+        phase.set(self._reach, n.select(is_doubted, n.mul(stretch.length, 0.5), longer))
+        return is_doubted
+
+    def _is_grazed(self, a: Node, m: Node, b: Node) -> Node:
+        """Whether the parabola through three values rises above 0 and falls again in between."""
+        n = self._n
+        rise, bow = n.sub(b, a), n.sub(n.mul(m, 2.0), n.add(a, b))
+        is_inside = n.lt(n.abs(rise), n.mul(bow, 1.8))
+        is_above = n.lt(n.mul(n.mul(m, bow), -8.0), n.mul(rise, rise))
+        return n.all([is_inside, is_above, n.le(b, 0.0)])
+
+    def _guards(self) -> list[Guard]:
+        """The diodes' first. They allow twice the rounding that switching does, so it follows."""
+        n, topologies = self._n, self.topologies
+        scales = [n.mul(self.volts, 2.0), n.mul(self.amperes, 2.0)]
+        z = [*self.states, *self.sources, *self.slopes, self._nodes.one, *scales]
+        *demands, volts, amperes = self.product(self.topology, topologies.watch, z)
+        gates = [n.ne(gate, 0.0) for gate in self.gates]
+        excesses = [
+            n.select(self.is_free(diode, gates), demand, -1.0)
+            for diode, demand in zip(topologies.diodes, demands, strict=True)
+        ]
+        moving = {
+            s.kind for s, moves in zip(topologies.sources, self._moving, strict=True) if moves
+        }
+        for kind, conflict, scale in (
+            ("voltage", volts, scales[0]),
+            ("current", amperes, scales[1]),
+        ):
+            if kind in moving:
+                excesses.append(n.sub(n.abs(conflict), n.mul(scale, CONFLICT)))
+        return [Guard(n.lt(0.0, excess), excess, self.topology) for excess in excesses]
+
+    def _parabola(
+        self, first: Node, mean: Node, last: Node, length: Node
+    ) -> tuple[Node, Node, Node]:
+        """The coefficients from both ends, and from how far the mean lies above the first."""
+        n = self._n
+        rise, per_step = n.sub(last, first), n.div(1.0, length)
+        linear = n.sub(n.mul(mean, 6.0), n.mul(rise, 2.0))
+        return first, n.mul(per_step, linear), n.mul(n.mul(per_step, per_step), n.sub(rise, linear))
+
+    def _entry(self, offset: int) -> Node:
+        return self._n.entry(self.topology, offset, data=self._nodes.table(self.topologies.table))
+
+    def _parts(
+        self, op: str, base: Node, place: Place, z: list[Node], terms: int = 0
+    ) -> list[Node]:
+        table = self._nodes.table(self.topologies.table)
+        matrices = Matrices(table, place.offset, place.rows, place.stride, terms)
+        whole = self._nodes.make(op, base, *z, data=matrices)
+        return [self._nodes.make("part", whole, data=row) for row in range(place.rows)]

@@ -1,0 +1,400 @@
+"""A step from event to event.
+
+| Phase    | Does                                                                      |
+|----------|---------------------------------------------------------------------------|
+| begin    | goes back to just after the instant                                       |
+| settle   | takes resets and new results of comparisons, until nothing changes        |
+| switch   | finds which diodes conduct                                                |
+| aim      | finds the next event that follows from the time alone                     |
+| advance  | applies the method as far as that, on trial                               |
+| judge    | shortens a trial that has passed a guard                                  |
+| accept   | keeps a trial                                                             |
+
+Where events may be rare, the step is first taken whole, and these run only if it passed a guard.
+"""
+
+from dataclasses import replace
+
+from blocks.equations import State
+from models.maths import Signal
+from solvers.engine.events.blame import Blame
+from solvers.engine.events.crossings import Crossings, Guard
+from solvers.engine.events.gathering import Gathering
+from solvers.engine.events.motion import Motion
+from solvers.engine.events.phases import Algebra, Phase, Phases
+from solvers.engine.events.search import Search, tolerance
+from solvers.engine.events.switching import Switching
+from solvers.engine.operations.implicit import Iteration, Solution
+from solvers.engine.operations.nodes import Node, Substitution, walk
+from solvers.engine.operations.program import Program
+from solvers.engine.operations.stages import Stages
+from solvers.engine.operations.stretch import Given, Stretch
+
+MOST_EVENTS = 1000
+"""In a row, with no edge between them that the time alone brings."""
+MOST_TRIALS = 10**6
+"""In one step."""
+_MOST_PASSES = 200
+
+_CLOSE_RESETS = 1 / MOST_EVENTS
+"""Steps. Resets of one state that follow so closely count for many events: they are piling up, as
+a ball's last bounces do, and would soon be too close to see."""
+_FIRST_AFTER_RESET = 1e-8
+"""Steps. Trials grow tenfold from this, since what set off a reset may soon pass and come again."""
+
+
+def has_events(stages: Stages) -> bool:
+    """Whether the diagram asks for any to be located."""
+    equations = stages.system.equations
+    return bool(stages.system.diagram.locates_events or equations.located or equations.networks)
+
+
+class Splitting:
+    """Adds the phases to a step."""
+
+    def __init__(self, stages: Stages, integrands: list[Node]) -> None:
+        """`integrands` are the signals that probes integrate."""
+        self._stages, self._nodes, self._n = stages, stages.nodes, Algebra(stages.nodes)
+        equations, nodes = stages.system.equations, stages.nodes
+        self._snapshots = dict(
+            zip(
+                equations.snapshots,
+                self._read([s.signal for s in equations.snapshots]),
+                strict=True,
+            )
+        )
+        self._slopes, roots, unwatched = dict(stages.slopes), self._read(equations.located), []
+        for state, (when, value) in stages.resets.items():
+            roots += [when] if state.derivative is not None else [when, value]
+        if stages.system.diagram.locates_events:
+            unwatched = self._stop_at_limits(roots)
+            roots += [*self._slopes.values(), *integrands, *self._snapshots.values()]
+        for network in equations.networks:
+            roots += self._read([*network.gates, *network.sources])
+        self.crossings = Crossings(stages, roots, unwatched)
+        self.tries_whole_step = not equations.located and not equations.networks
+        self.networks = [Motion(stages, self.crossings, each) for each in equations.networks]
+        self.circuits = [Switching(nodes, motion) for motion in self.networks]
+        self.phases = Phases(nodes)
+        self.position = nodes.slot()
+        """How far into the step the states are."""
+        self._statuses: dict[Iteration, Node] = {}
+        self._results = self.crossings.results | {
+            leaf: self._n.le(float(offset), stages.translator.fraction)
+            for offset, leaf in stages.translator.breaks.items()
+        }
+        self._kept = {leaf: nodes.slot() for leaf in self._results}
+        self._is_needed = nodes.one
+
+    def try_whole_step(self) -> tuple[Stretch, dict[State, Node]]:
+        """The step with every located result kept as it is just after the instant."""
+        stages, crossings, n = self._stages, self.crossings, self._n
+        plain = stages.whole_step()
+        if stages.jumps_at_instants or not stages.torn:
+            first = replace(plain, rewrite=crossings.inside).stage(())
+        else:
+            solved = {leaf: stages.instant(leaf) for leaf in stages.translator.torn.values()}
+            first = replace(
+                plain,
+                rewrite=crossings.inside,
+                known=lambda part: plain.known(part) | solved,
+                loops=lambda given: [],
+            ).stage(())
+        kept = {leaf: first(result) for leaf, result in crossings.results.items()}
+        whole = replace(
+            plain,
+            slopes=self._slopes,
+            rewrite=crossings.frozen,
+            known=lambda part: plain.known(part) | kept,
+            all=[],
+        )
+        whole.integrate(first)
+        changes = stages.changes(whole)
+        end = whole.end(changes)
+        guards = [*(g for g, _ in crossings.scheduled), *crossings.timed, *crossings.of_states]
+        pending = [changed for _, changed in self._resets(first).values()]
+        self._is_needed = n.any([*(end(guard.is_passed) for guard in guards), *pending])
+        return whole, changes
+
+    def is_switched(self, signal: Node) -> bool:
+        """Whether a signal depends on a circuit at once."""
+        slots = {slot for each in self.networks for slot in (each.topology, *each.states)}
+        return bool(slots) and not slots.isdisjoint(self.crossings.behind([signal]))
+
+    def complete(
+        self, program: Program, gatherings: list[Gathering], statuses: list[Node]
+    ) -> dict[Iteration, Node]:
+        """Give the step's program its phases, and have it keep what they need.
+
+        `statuses` are the slots of the whole step's iterations. Gives those of the phases'.
+        """
+        if self._is_needed is self._nodes.zero:
+            return {}
+        crossings, nodes = self.crossings, self._nodes
+        self._gatherings = gatherings
+        self._goal, self._aimed_from, self._is_event, self._events, self._trials, self._passes = (
+            nodes.slot() for _ in range(6)
+        )
+        self._cautious = nodes.slot(1.0)
+        """The longest trial, while they grow after a reset."""
+        self._before = self._before_the_step(program)
+        self._guards = [*crossings.of_states, *(g for each in self.networks for g in each.guards)]
+        self._search = Search(nodes, len(self._guards))
+        self._blame = Blame(self._stages, crossings, self.circuits)
+
+        begin, self._settle, self._advance, self._accept = (Phase(self.phases) for _ in range(4))
+        self._onward = self._write_aim() if crossings.timed else self._advance
+        self._write_settle()
+        self._write_advance()
+        self._write_begin(begin, program, statuses)
+        self.phases.hoist(begin)
+
+        program.updates[self.phases.slot] = self._n.select(self._is_needed, begin.number, 0.0)
+        program.phases, program.phase = self.phases.programs, self.phases.slot
+        program.entries = (begin.number, *([self._switch.number] if self._switch else []))
+        program.phases_are_rare = self.tries_whole_step
+        read = {node for phase in program.phases for node in phase.nodes()}
+        program.updates |= {
+            slot: self._stages.instant(old) for old, slot in self._before.items() if slot in read
+        }
+        return self._statuses
+
+    def _read(self, expressions: list[Signal]) -> list[Node]:
+        return self._stages.translator(expressions)
+
+    def _stop_at_limits(self, roots: list[Node]) -> list[Node]:
+        """A state rests at its limit until its slope turns. Gives what need not be watched."""
+        n, resting = self._n, []
+        for state, slope in self._stages.slopes.items():
+            slot, held = self._stages.slots[state], []
+            if state.lower is not None:
+                roots.append(n.max(slot, state.lower))
+                resting.append(n.le(slot, state.lower))
+                held.append(n.lt(n.select(resting[-1], slope, 1.0), 0.0))
+            if state.upper is not None:
+                resting.append(n.le(state.upper, slot))
+                held.append(n.lt(0.0, n.select(resting[-1], slope, -1.0)))
+                roots.append(n.min(slot if state.lower is None else roots[-1], state.upper))
+            self._slopes[state] = n.select(n.any(held), 0.0, slope)
+        return resting
+
+    def _before_the_step(self, program: Program) -> dict[Node, Node]:
+        """A slot for the old value of whatever the instant replaces only once the step is over."""
+        stages, kept = self._stages, {snapshot.state for snapshot in self._snapshots}
+        old = [
+            slot
+            for state, slot in stages.slots.items()
+            if (slot in program.updates or state in kept)
+            and not (state.held or state.reset or state.derivative is not None)
+        ]
+        return {node: self._nodes.slot() for node in (*old, *stages.translator.recalls)}
+
+    def _stretch(self, start: Node, length: Node, is_frozen: bool = True) -> Stretch:
+        stages, crossings = self._stages, self.crossings
+        known = self._before | (self._kept if is_frozen else {})
+        if not is_frozen:
+            for offset, leaf in stages.translator.breaks.items():
+                known[leaf] = self._n.le(float(offset), start)
+        return Stretch(
+            stages.translator,
+            stages.method,
+            self._slopes,
+            {state: stages.slots[state] for state in self._slopes},
+            known=lambda part: known,
+            loops=lambda given: stages.loops(given, stages.guess_slots),
+            start=start,
+            length=length,
+            rewrite=crossings.frozen if is_frozen else crossings.inside,
+        )
+
+    def _at(self, position: Node, is_frozen: bool = True) -> Solution:
+        """The states as they are, at a time."""
+        return self._stretch(position, self._nodes.zero, is_frozen).stage(())
+
+    def _resets(self, now: Given) -> dict[State, tuple[Node, Node]]:
+        """Each state's value after its reset, and whether that is a change."""
+        n, resets = self._n, {}
+        for state, (when, value) in self._stages.resets.items():
+            old = now(self._stages.slots[state])
+            new = n.select(now(when), now(value), old)
+            resets[state] = new, n.all([now(when), n.ne(now(value), old)])
+        return resets
+
+    def _write_begin(self, begin: Phase, program: Program, statuses: list[Node]) -> None:
+        stages, after = self._stages, self._stages.after_instant()
+        firsts = {
+            stages.slots[s]: after.get(stages.slots[s], stages.slots[s]) for s in self._slopes
+        }
+        firsts |= {each.slot: each.first for each in self._gatherings}
+        if self.tries_whole_step:
+            for slot, first in firsts.items():
+                program.updates[spare := self._nodes.slot()] = first
+                begin.set(slot, spare)
+            for slot in (*stages.dropped.values(), *statuses):
+                begin.set(slot, 0.0)
+        for slot in (self.position, self._events, self._trials):
+            begin.set(slot, 0.0)
+        begin.then([], self._settle)
+
+    def _write_settle(self) -> None:
+        """It looks a little ahead, so that an edge that falls just here counts as passed."""
+        n, stages, settle = self._n, self._stages, self._settle
+        ahead = n.add(self.position, tolerance(self._nodes))
+        now = self._at(ahead, is_frozen=False)
+        results = {leaf: now(result) for leaf, result in self._results.items()}
+        for leaf, slot in self._kept.items():
+            settle.set(slot, results[leaf])
+        settle.set(self._goal, self._horizon(ahead, results))
+        settle.set(self._aimed_from, self.position)
+
+        resets = self._resets(now)
+        for state, (new, _) in resets.items():
+            settle.set(stages.slots[state], new)
+        self._note_jumps([changed for s, (_, changed) in resets.items() if s in self._slopes])
+        is_changed = n.any(changed for _, changed in resets.values())
+        changes = {state: changed for state, (_, changed) in resets.items()}
+        is_disturbed = n.any(each.note_inputs(settle, now) for each in self.circuits)
+        settle.set(self._passes, n.add(self._passes, 1.0))
+        most_passes = _MOST_PASSES + 20 * sum(len(each.guards) for each in self.networks)
+        is_finite = n.all([n.lt(self._passes, most_passes), n.lt(self._events, MOST_EVENTS)])
+        watched = dict(zip(self._guards, self._search.passed, strict=True))
+        settle.check(is_finite, self._blame.endless(changes, watched))
+        self._keep_statuses(settle, [now])
+
+        switch = self._switch = Phase(self.phases) if self.networks else None
+        settle.then([(is_changed, settle), (is_disturbed, switch)], self._onward)
+        if switch:
+            read = set(settle.program.nodes())
+            time = n.add(self._nodes.count, self.position)
+            passes = [each.switch(switch, time, self._passes) for each in self.circuits]
+            switch.set(self._passes, n.add(self._passes, 1.0))
+            switch.check(n.lt(self._passes, most_passes), self._blame.endless({}, {}))
+            is_seen = n.any(
+                n.any([p.has_jumped, p.has_switched if each.topology in read else self._nodes.zero])
+                for each, p in zip(self.networks, passes, strict=True)
+            )
+            is_open = n.any(each.is_open for each in passes)
+            switch.then([(is_seen, settle), (is_open, switch)], self._onward)
+
+    def _horizon(self, now: Node, results: dict[Node, Node]) -> Node:
+        """When the first guard that moves steadily will be passed, or else the end of the step."""
+        n, translator = self._n, self._stages.translator
+        at = Substitution(self._nodes, self._before | results | {translator.fraction: now})
+        times = [n.select(results[leaf], 1.0, float(o)) for o, leaf in translator.breaks.items()]
+        for guard, rate in self.crossings.scheduled:
+            wait = n.mul(at(guard.excess), n.div(-1.0, at(rate)))
+            times.append(n.select(n.lt(0.0, at(rate)), n.add(now, n.max(wait, 0.0)), 1.0))
+        first = n.least(1.0, times)
+        return n.select(n.lt(first, n.sub(1.0, tolerance(self._nodes))), first, 1.0)
+
+    def _note_jumps(self, jumps: list[Node]) -> None:
+        n, settle, close = self._n, self._settle, []
+        now = n.add(self._nodes.count, self.position)
+        for has_jumped in jumps:
+            last = self._nodes.slot(-1.0)
+            settle.set(last, n.select(has_jumped, now, last))
+            close.append(n.all([has_jumped, n.lt(n.sub(now, last), _CLOSE_RESETS)]))
+        settle.set(self._events, n.add(self._events, n.mul(n.any(close), 0.4 * MOST_EVENTS)))
+        settle.set(self._cautious, n.select(n.any(jumps), _FIRST_AFTER_RESET, self._cautious))
+        self._has_jumps = bool(jumps)
+
+    def _write_aim(self) -> Phase:
+        n, guards = self._n, self.crossings.timed
+        aim, judge, search = (
+            Phase(self.phases),
+            Phase(self.phases),
+            Search(self._nodes, len(guards)),
+        )
+
+        def at(position: Node) -> list[Guard]:
+            return [guard.at(stage) for stage in [self._at(position)] for guard in guards]
+
+        trial = n.select(search.trials, search.next_trial, self._goal)
+        aim.then([(search.note(aim, trial, at(trial)), judge)], self._advance)
+        outcome = search.judge(judge, self._aimed_from, at(self._aimed_from))
+        judge.set(self._aimed_from, n.select(outcome.is_taken, outcome.trial, self._aimed_from))
+        judge.set(self._goal, n.select(outcome.is_event, outcome.trial, self._goal))
+        judge.then([(outcome.is_over, self._advance)], aim)
+        return aim
+
+    def _write_advance(self) -> None:
+        n, stages, advance, search = self._n, self._stages, self._advance, self._search
+        longest = [self._cautious] * self._has_jumps + [each.longest() for each in self.networks]
+        trial = n.least(self._goal, (n.add(self.position, length) for length in longest))
+        if self._guards:
+            trial = n.select(search.trials, search.next_trial, trial)
+        stretch = self._stretch(self.position, n.sub(trial, self.position))
+        stretch.alongside = lambda row: {
+            slot: value
+            for each in self.networks
+            for slot, value in each.states_at(stretch, row, self._at).items()
+        }
+        stretch.integrate(stretch.stage(()))
+        changes = stretch.changes(stages.dropped)
+        end, middle = stretch.end(changes), stretch.middle()
+        kept = stretch.ends(changes, stages.dropped) | self._kept_by_delays(stretch, end)
+        for gathering in self._gatherings:
+            kept[gathering.slot] = gathering.over(stretch, middle, end, self.crossings)
+        for each in self.networks:
+            kept |= each.ends(stretch, end)
+        for slot, value in kept.items():
+            if value is not slot:
+                advance.set(candidate := self._nodes.slot(), value)
+                self._accept.set(slot, candidate)
+        self._keep_statuses(advance, [*stretch.all, end])
+
+        guards = [guard.at(end) for guard in self._guards]
+        needs_judging = search.note(advance, trial, guards)
+        may_doubt = n.no(search.trials) if guards else self._nodes.one
+        is_doubted = n.any(
+            each.doubt(advance, may_doubt, stretch, middle, end) for each in self.networks
+        )
+        advance.set(self._is_event, 0.0)
+        advance.set(self._trials, n.add(self._trials, 1.0))
+        advance.check(n.lt(self._trials, MOST_TRIALS), self._blame.too_many_trials)
+        judge = self._write_judge() if guards else None
+        advance.then([(is_doubted, advance), (needs_judging, judge)], self._accept)
+        self._write_accept()
+
+    def _write_judge(self) -> Phase:
+        judge, start = Phase(self.phases), self._at(self.position)
+        outcome = self._search.judge(judge, self.position, [g.at(start) for g in self._guards])
+        judge.set(self._is_event, outcome.is_event)
+        judge.then([(outcome.is_taken, self._accept)], self._advance)
+        return judge
+
+    def _write_accept(self) -> None:
+        n, accept, trial = self._n, self._accept, self._search.trial
+        is_there = n.le(self._goal, trial)
+        accept.set(self.position, trial)
+        accept.set(self._passes, 0.0)
+        events = n.select(is_there, 0.0, self._events)
+        accept.set(self._events, n.select(self._is_event, n.add(self._events, 1.0), events))
+        if self._has_jumps:
+            accept.set(self._cautious, n.min(n.mul(self._cautious, 10.0), 1.0))
+        for each in self.circuits:
+            accept.set(each.is_disturbed, self._is_event)
+        accept.then(
+            [(n.le(1.0, trial), None), (n.any([self._is_event, is_there]), self._settle)],
+            self._advance,
+        )
+
+    def _kept_by_delays(self, stretch: Stretch, end: Solution) -> dict[Node, Node]:
+        """The last trial to begin by a snapshot's time, or before it, has its value."""
+        n, kept = self._n, {}
+        for snapshot, signal in self._snapshots.items():
+            slot, offset = self._stages.slots[snapshot.state], snapshot.offset
+            if not snapshot.is_end:
+                is_due = n.le(self.position, n.add(tolerance(self._nodes), float(offset)))
+                kept[slot] = n.select(is_due, stretch.all[0](signal), slot)
+            else:
+                is_due = n.lt(self.position, n.sub(float(offset), tolerance(self._nodes)))
+                kept[slot] = n.select(is_due, end(signal), slot)
+        return kept
+
+    def _keep_statuses(self, phase: Phase, solutions: list[Solution]) -> None:
+        used = set(walk(phase.program.updates.values()))
+        for iteration in (each for solution in solutions for each in solution.iterations):
+            if iteration.status in used:
+                self._statuses[iteration] = slot = self._nodes.slot()
+                phase.set(slot, iteration.status)
