@@ -50,7 +50,17 @@ class Reference:
 
     def function(self, expressions):
         compiled = casadi.Function("f", [self.symbols], [column(expressions)])
-        return lambda values: compiled(values).full().ravel()
+        buffer, evaluate = compiled.buffer()  # a plain call spends its time converting arrays
+        given, result = np.zeros(self.symbols.numel()), np.zeros(len(expressions) or 1)
+        buffer.set_arg(0, memoryview(given))
+        buffer.set_res(0, memoryview(result))
+
+        def call(values, _alive=(compiled, buffer)):
+            given[:] = values
+            evaluate()
+            return result[: len(expressions)].copy()
+
+        return call
 
     def point(self, count, fraction, states, instant, since=0):
         """The value of every symbol."""
