@@ -67,6 +67,15 @@ class Member(Component, abstract=True):
             error.cause = f"{name}: {error.cause}"
             raise
 
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.given})"
+
+    def __eq__(self, other: object) -> bool:
+        return repr(self) == repr(other)
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
     def given_but(self, *keys: str) -> dict[str, Any]:
         return {key: value for key, value in self.given.items() if key not in keys}
 

@@ -51,7 +51,7 @@ class GatedEngine(Engine):
             len(equations.delay_lines),
             len(equations.snapshots),
         )
-        self._first_network = len(getattr(equations, "networks", ()))
+        self._first_network = len(equations.networks)
 
     @property
     def period(self) -> float:
@@ -160,7 +160,7 @@ class GatedEngine(Engine):
         return state.update
 
     def _outputs(self, outputs: Mapping[str, Signal], leaving: Container[str]) -> dict[str, Signal]:
-        if len(getattr(self._equations, "networks", ())) > self._first_network:
+        if len(self._equations.networks) > self._first_network:
             raise InputError(
                 "a circuit cannot be paused, so it cannot be enabled, triggered or given an offset",
                 "Move it out of the subsystem, and cut it off with a switch of its own.",

@@ -1,11 +1,12 @@
 """Making a block, a metric or a group of settings from its keys."""
 
 import inspect
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from blocks.component import Component
+from blocks.component import Component, Members
 from blocks.errors import InputError, Location, suggestion
 from blocks.parameters import Parameter
 from blocks.registry import origin
@@ -50,6 +51,10 @@ def build(
     values: dict[str, Any] = {}
     units: dict[str, str] = {}
     faulty = set()
+    all_keys, keys = (
+        keys,
+        {key: given for key, given in keys.items() if not _is_a_members(kind, key)},
+    )
     for key, given in keys.items():
         with problems.caught(
             given.node.location, f"{within}.{key}" if key in declarations else within
@@ -57,7 +62,9 @@ def build(
             faulty.add(key)
             if key not in declarations:
                 raise given.node.unknown_key(key, list(declarations))
-            if not given.is_null():
+            if isinstance(listed := declarations[key], Members) and not given.is_null():
+                values[key] = _members(listed, all_keys, problems, within, copy)
+            elif not given.is_null():
                 read = declarations[key].read
                 with given.resolved().blamed():
                     values[key] = copy.read(key, given, read) if copy else read(given)
@@ -75,6 +82,59 @@ def build(
             )
             problems.add(InputError(f"'{key}' is missing", remedy), location, within)
     return kind(values, units) if problems.count == errors_before else None
+
+
+def members_of(kind: type[Component], keys: Mapping[str, Given]) -> dict[str, Given]:
+    """The entries of the parts that a block lists, if it is of such a type."""
+    for key, declaration in kind.declarations().items():
+        if isinstance(declaration, Members) and key in keys:
+            return keys[key].entries() or {}
+    return {}
+
+
+def member_recipe(
+    listed: Members[Any], name: str, keys: Mapping[str, Given]
+) -> tuple[type[Component], dict[str, Given]]:
+    """One part's type and keys. Among the block's `keys`, `name.key` replaces one of them."""
+    entry = (keys[listed.key].entries() or {})[name]
+    own = keys_of(entry.node, entry.scope, f"'{name}'", listed.example)
+    own |= {k.partition(".")[2]: given for k, given in keys.items() if k.startswith(f"{name}.")}
+    if not re.fullmatch(r"[^\W\d]\w*", name):
+        raise InputError(f"'{name}' is no name", "Use letters, digits and _, a letter first.")
+    if "type" not in own:
+        raise InputError("it has no 'type'", f"Write it as in '{listed.example}'.")
+    given, types = own.pop("type"), listed.family.types
+    if given.text() not in types:
+        raise given.node.error(f"unknown type '{given.text()}'", suggestion(given.text(), types))
+    return types[given.text()], own
+
+
+def _is_a_members(kind: type[Component], key: str) -> bool:
+    return "." in key and any(isinstance(each, Members) for each in kind.declarations().values())
+
+
+def _members(
+    listed: Members[Any],
+    keys: Mapping[str, Given],
+    problems: Problems,
+    within: str,
+    copy: Copy | None,
+) -> dict[str, Any]:
+    given, members = keys[listed.key], dict[str, Any]()
+    entries = keys_of(given.node, given.scope, f"'{listed.key}'", listed.example)
+    if not entries:
+        raise InputError("there are none", f"List them, as in '{listed.example}'.")
+    for name, entry in entries.items():
+        location, path = entry.node.location, f"{within}.{name}"
+        with problems.caught(location, path):
+            kind, own = member_recipe(listed, name, keys)
+            if member := build(kind, own, location, problems, path, copy):
+                places = {key: each.resolved().node.location for key, each in own.items()}
+                members[name] = member
+                members[name].locations = {None: location, **places}
+            if copy:
+                copy.picked = {f"{name}.{k}" if k in own else k: v for k, v in copy.picked.items()}
+    return members
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from blocks.component import declared
 from blocks.errors import InputError, InputErrors, Location, shown_path, suggestion
 from blocks.registry import block_types
 from blocks.setup import Files
-from graph.components import keys_of, named_type
+from graph.components import keys_of, members_of, named_type
 from graph.copies import Copy
 from graph.document import YamlNode
 from graph.inheritance import read_diagram
@@ -96,7 +96,8 @@ class Recipes:
         self._count(location)
         copy = Copy(number or 1, self.taken_apart)
         keys = keys_of(entry.node, entry.scope, "a block", EXAMPLE)
-        keys |= self.overrides.keys_for(*self._names_of(path, number))
+        names = self._names_of(path, number)
+        keys |= self.overrides.keys_for(*names)
         while True:
             if "select" in keys or "variants" in keys:
                 location, keys = self._variant(path, keys, location, copy)
@@ -118,6 +119,9 @@ class Recipes:
             return self._subsystem(path, location, kind, keys, trail, copy)
         self.read += keys.values()
         block_type = named_type(kind, self._types, "block")
+        for member in members_of(block_type, keys):
+            changed = self.overrides.keys_for(*(f"{name}.{member}" for name in names))
+            keys |= {f"{member}.{key}": given for key, given in changed.items()}
         if "count" in keys and "count" not in block_type.declarations():
             keys = copy.counted(keys.pop("count"), keys)
         is_shifted = "offset" in keys and "offset" not in block_type.declarations()

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from blocks import ANY, Block, Derived, Input, Inputs, Output, Sampled
-from blocks.component import Component, declared
+from blocks.component import Component, Members, declared
 from blocks.parameters import Declaration
 from blocks.ports import Port, VectorInput, VectorOf, VectorOutput
 from blocks.registry import block_types, metric_types
@@ -68,6 +68,11 @@ class Entry:
             (key, takes(declaration), default(declaration), declaration.meaning)
             for key, declaration in self.kind.declarations().items()
         ]
+
+    def members(self) -> list["Entry"]:
+        """The types of the parts that it lists, such as a circuit's elements."""
+        listed = (d for d in self.kind.declarations().values() if isinstance(d, Members))
+        return [Entry(name, kind) for each in listed for name, kind in each.family.types.items()]
 
     def derived_rows(self) -> list[tuple[str, ...]]:
         """Rows under `DERIVED_HEADER`."""
@@ -134,13 +139,13 @@ def markdown() -> str:
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
-def _section(entry: Entry) -> list[str]:
+def _section(entry: Entry, within: str = "") -> list[str]:
     period = entry.kind.declarations().get("period")
     is_usual = period is Block.period or period is Sampled.period
     keys = [row for row in entry.key_rows() if not (row[0] == "period" and is_usual)]
     remark = "*Sampled.* " if issubclass(entry.kind, Sampled) else ""
     return [
-        f"### {entry.name}",
+        f"#### {entry.name} in a {within}" if within else f"### {entry.name}",
         remark + _escaped(entry.description),
         *(
             _table(header, [(f"`{name}`", *map(_escaped, rest)) for name, *rest in rows])
@@ -151,6 +156,7 @@ def _section(entry: Entry) -> list[str]:
             )
             if rows
         ),
+        *(line for member in entry.members() for line in _section(member, entry.name)),
     ]
 
 

@@ -1,13 +1,15 @@
 """`$block.key`: one block's value, read by another so that it is stated once."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from blocks import ANY, Block, Derived, Parameter
-from blocks.component import declared
+from blocks.component import Members, declared
 from blocks.errors import InputError, suggestion
 from blocks.units import si_unit
+from graph.components import member_recipe, members_of
 from graph.document import YamlNode
 from graph.recipes import BlockRecipe
 from graph.values import Given, Scope, Taken
@@ -16,6 +18,14 @@ from graph.values import Given, Scope, Taken
 def block_value(recipe: BlockRecipe, key: str, built: Callable[[], Block], scope: Scope) -> Given:
     """A key or a derived value. A key that is given needs no block, so two may read each other."""
     kind, location = recipe.kind, recipe.location
+    name, _, inner = key.partition(".")
+    listed = next((d for d in kind.declarations().values() if isinstance(d, Members)), None)
+    if listed and inner:
+        if name not in (members := members_of(kind, recipe.keys)):
+            raise InputError(f"it has no '{name}'", suggestion(name, members))
+        member_kind, keys = member_recipe(listed, name, recipe.keys)
+        member = replace(recipe, kind=cast("type[Block]", member_kind), keys=keys)
+        return block_value(member, inner, lambda: getattr(built(), listed.key)[name], scope)
     owner: type = kind
     declarations = kind.declarations() | declared(owner, Derived)
     if key not in declarations:

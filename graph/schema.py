@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 from blocks import Block
-from blocks.component import Component
+from blocks.component import Component, Members
 from blocks.parameters import Declaration
 from blocks.registry import block_types, metric_types
 from graph.copies import COUNT
@@ -180,6 +180,13 @@ def _required(kind: type[Component]) -> Schema:
 def _value(declaration: Declaration[Any]) -> Schema:
     """A null counts as left out."""
     schema, usual = declaration.schema(), default(declaration)
+    if isinstance(declaration, Members):
+        types = declaration.family.types
+        member = {
+            "properties": {"type": {"anyOf": [*_type_names(types), _PARAMETER]}},
+            "allOf": [_if_type(name, _keys(kind, typed=True)) for name, kind in types.items()],
+        }
+        schema |= {"additionalProperties": _or_null(_mapping(member))}
     if not declaration.required:
         if isinstance(schema.get("type"), list):
             schema = schema | {"type": [*dict.fromkeys([*schema["type"], "null"])]}

@@ -1,5 +1,7 @@
 """A circuit's topologies in one array, each added when the run first meets it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +24,8 @@ _MOST_INDEXED = 16
 _MOST_SEARCHED = 2**14
 _MOST_NUMBERS = 2**26
 """512 MB, of which only what is filled takes memory."""
+_STIFFEST = 1e15
+"""The step over the shortest time constant."""
 _LINE = 8
 """Numbers in a cache line, and in the widest vector register."""
 
@@ -60,7 +64,9 @@ class Topologies:
         self.valves, self.diodes = netlist.valves, netlist.diodes
         self.sloped = sources_that_need_slopes(netlist)
         self._constants = self._analysis.constants()
-        self.unswitched = {row: self._on_z(v) for row, v in unswitched_outputs(netlist).items()}
+        with _refusing_extremes():
+            unswitched = unswitched_outputs(netlist)
+        self.unswitched = {row: self._on_z(weights) for row, weights in unswitched.items()}
         """By their number among the voltages and currents: the outputs with constant weights."""
         outputs = len(netlist.voltages) + len(netlist.currents)
         self.switched = [row for row in range(outputs) if row not in self.unswitched]
@@ -101,7 +107,8 @@ class Topologies:
         return [valve for bit, valve in enumerate(self.valves) if code >> bit & 1]
 
     def add(self, code: int) -> None:
-        numbers = self._numbers(code)
+        with _refusing_extremes():
+            numbers = self._numbers(code)
         if self.used + len(numbers) > len(self.table) or (
             self.codes is not None and len(self.starts) == len(self.codes)
         ):
@@ -164,6 +171,8 @@ class Topologies:
         roots = np.sqrt(np.diag(self._analysis.storage))
         balanced = slopes[:, :states] * roots[:, None] / roots
         norm = float(np.linalg.norm(balanced, 2)) if states else 0.0
+        if norm > _STIFFEST:
+            raise OverflowError
         shortest, flows = flow_matrices(slopes, len(self.sources), norm)
 
         numbers = np.zeros(self.flow.offset + self.flow.stride * len(flows) * flows[0].shape[1])
@@ -209,6 +218,18 @@ class Topologies:
         return self._on_z(
             (weights * is_source) @ np.array([unbounded.currents, unbounded.voltages])
         )
+
+
+@contextmanager
+def _refusing_extremes() -> Iterator[None]:
+    try:
+        with np.errstate(over="raise", invalid="raise", divide="raise", under="ignore"):
+            yield
+    except (ArithmeticError, np.linalg.LinAlgError):
+        raise InputError(
+            "its values lie too far apart to be computed with",
+            "Check their units. An ideal switch needs no tiny or huge resistance beside it.",
+        ) from None
 
 
 def _whole_lines(numbers: int) -> int:

@@ -41,12 +41,14 @@ def _list() -> None:
 
 def _explain(name: str) -> None:
     entries = [entry for members in reference.entries().values() for entry in members]
-    found = [entry for entry in entries if entry.name.casefold() == name.casefold()]
+    titles = {entry: f"{entry.name} ({entry.group})" for entry in entries}
+    titles |= {part: f"{part.name} (in a {e.name})" for e in entries for part in e.members()}
+    found = [entry for entry in titles if entry.name.casefold() == name.casefold()]
     if not found:
-        names = [entry.name for entry in entries]
+        names = dict.fromkeys(entry.name for entry in titles)
         raise InputError(f"there is no block or metric type '{name}'", suggestion(name, names))
     for entry in found:
-        print(f"{entry.name} ({entry.group})\n\n{entry.description}".rstrip(), end="\n\n")
+        print(f"{titles[entry]}\n\n{entry.description}".rstrip(), end="\n\n")
         if keys := entry.key_rows():
             print("Keys (a bare number is in SI)")
             _print_rows([(key, usual, f"{text} ({kind})") for key, kind, usual, text in keys])
@@ -56,6 +58,9 @@ def _explain(name: str) -> None:
         if ports := entry.port_rows():
             print("Ports")
             _print_rows(ports)
+        if members := entry.members():
+            print("Its parts; 'sunblock blocks TYPE' shows their keys")
+            _print_rows([(member.name, member.summary) for member in members])
 
 
 def _print_rows(rows: Sequence[Sequence[str]]) -> None:

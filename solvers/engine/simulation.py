@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from blocks import InputError
 from solvers.engine.events.first_topology import FirstTopology
+from solvers.engine.events.switching import Switching
 from solvers.engine.llvm.kernel import Kernel, has_fma
 from solvers.engine.llvm.reader import Reader
 from solvers.engine.operations.nodes import Node
@@ -82,9 +83,17 @@ class Simulation:
     def _run(self, kernel: Kernel, first: int, end: int) -> int:
         """The loop is also left for a topology that has not been met before."""
         while (first := kernel.run(self.memory, first, end)) < end:
-            if not any(circuit.add_topology(self.memory) for circuit in self.circuits):
+            if not any(map(self._add_topology, self.circuits)):
                 break
         return first
+
+    def _add_topology(self, circuit: Switching) -> bool:
+        try:
+            return circuit.add_topology(self.memory)
+        except InputError as error:
+            error.within = circuit.block
+            error.location = self.system.diagram.blocks[circuit.block].location
+            raise
 
     def _has_ended(self) -> bool:
         """What goes wrong after the last instant is no part of the run."""

@@ -20,6 +20,7 @@ from models.maths import Signal
 from solvers.engine.gating import Gating
 from solvers.engine.jumps import Jumps
 from solvers.engine.ordering import a_cycle, components, is_circle
+from solvers.engine.slopes import resolve_slopes
 
 Tap = Callable[[Equations, Signal], Signal]
 """Turns an output into what the blocks wired to it are to see."""
@@ -103,7 +104,9 @@ def _trace(diagram: Diagram, taps: Mapping[str, Tap] | None, equations: Equation
         with problems.caught(part.location, part.path):
             definitions |= _trace_block(part, inputs, equations, gating)
     problems.raise_any()
-    return _wire(diagram, equations, symbols, definitions)
+    system = _wire(diagram, equations, symbols, definitions)
+    resolve_slopes(diagram, equations, [tear.symbol for tear in system.tears])
+    return system
 
 
 def _trace_block(
@@ -211,7 +214,9 @@ def _expression_fields(equations: Equations) -> Iterator[tuple[Any, Any]]:
             (fields, k) for k in ("initial", "derivative", "update") if fields[k] is not None
         )
         yield from ((vars(state.reset), k) for k in ("when", "value") if state.reset)
-    yield from ((equations.located, index) for index in range(len(equations.located)))
+    inputs = (signals for each in equations.networks for signals in (each.gates, each.sources))
+    for signals in (equations.located, *inputs):
+        yield from ((signals, index) for index in range(len(signals)))
     yield from ((vars(line), "value") for line in equations.delay_lines)
     yield from ((vars(item), "signal") for item in (*equations.passages, *equations.snapshots))
     yield from ((vars(passage), "initial") for passage in equations.passages)

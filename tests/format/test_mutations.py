@@ -68,6 +68,13 @@ ODD = [0, -1, 1e-300, 1e300, 0.5, 0.5, 1, 1, 2, 3, 60]
 SOUND_KEYS = {
     "AdaptiveRampControl": {"limit": "10 %/min"},
     "AdaptiveStepControl": {"limit": "10 %/min"},
+    "Circuit": {
+        "elements": {
+            "s": {"type": "VoltageSource", "nodes": ["a", 0]},
+            "d": {"type": "Diode", "nodes": ["a", "b"]},
+            "l": {"type": "Inductor", "nodes": ["b", 0], "value": 1, "resistance": 1},
+        }
+    },
     "EpriControl": {"limit": "10 %/min"},
     "Expression": {"expression": "a / b"},
     "GlobalScan": {"upper": 3, "interval": 3},
@@ -140,6 +147,9 @@ def test_every_block_with_odd_numbers(kind):
             break
         spoilt = rng.sample(list(declarations), min(rng.randint(1, 3), len(declarations)))
         keys = sound | {key: rng.choice(options[key] or ODD) for key in spoilt}
+        if kind == "Circuit":
+            coil = sound["elements"]["l"] | {rng.choice(["value", "resistance"]): rng.choice(ODD)}
+            keys = {"elements": sound["elements"] | {"l": coil}}
         with contextlib.suppress(solvers.InputError):
             completed += runs_or_is_refused(alone(kind, keys, rng.choice([0, 1, -1, 1e300])))
     assert completed, "no run with odd numbers reached its end"
