@@ -197,14 +197,12 @@ class GatedEngine(Engine):
         return where(self._opening.cleared, resting, y)
 
     def _last_seen(self, y: Signal, name: str, resting: float) -> Signal:
-        """A gate may shut at an instant or within a step, so both ends of each step are kept."""
-        at_start, at_end = (self._new_state(name, resting, 1) for _ in range(2))
-        at_start.held = at_end.held = True
-        last = where(self._equations.hit(1), at_end.symbol, at_start.symbol)
-        y = where(self._is_open, y, last)
+        """It is noted on both sides of every event, as the gate may shut at one or after it."""
+        last = self._new_state(name, resting, 1)
+        y = where(self._is_open, y, last.symbol)
         kept = where(self._opening.cleared, resting, y)
-        at_start.reset = Reset(casadi.SX(1), kept)
-        self._equations.snapshots.append(Snapshot(at_end, kept, Fraction(1), is_end=True))
+        last.held, last.reset = True, Reset(casadi.SX(1), kept)
+        self._equations.snapshots.append(Snapshot(last, kept, Fraction(1), is_end=True))
         return y
 
     def _gate_state(self, state: State, start: Signal | None = None) -> None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Final, Generic, Protocol, Self, TypeVar, cast, overload
 
-from blocks.errors import InputError, suggestion
+from blocks.errors import InputError, Location, suggestion
 from blocks.units import format_quantity, parse_unit
 from models.maths import Signal
 
@@ -22,6 +22,10 @@ COLDEST = 150.0
 """K. Less than this is no temperature of a plant, and so a difference of two."""
 
 
+TIME_IN_STATE = "the time in the state"
+"""The signal with which `after` compares its argument. No formula can name it."""
+
+
 @dataclass(frozen=True)
 class Formula:
     """Arithmetic on named signals, parsed from a diagram."""
@@ -29,10 +33,17 @@ class Formula:
     text: str
     names: tuple[str, ...]
     evaluate: Callable[[Mapping[str, Signal]], Signal]
+    is_timed: bool = False
+    """Whether it calls `after`, and so needs `TIME_IN_STATE` among its signals."""
 
 
 class Value(Protocol):
     """What a diagram gives for a key, ready to be read as whatever the declaration needs."""
+
+    @property
+    def location(self) -> Location: ...
+
+    def is_null(self) -> bool: ...
 
     def number(self, unit: str = ANY) -> float:
         """In SI, checked against the dimension of `unit`."""
@@ -337,7 +348,19 @@ class Arithmetic(Declaration[Formula]):
     kind = "formula"
 
     def read(self, value: Value) -> Formula:
-        return value.formula()
+        formula = value.formula()
+        if formula.is_timed:
+            raise only_in_transitions()
+        return formula
 
     def show(self, value: Any) -> str:
         return str(value.text)
+
+
+def only_in_transitions(location: Location | None = None) -> InputError:
+    """The refusal of `after` anywhere else."""
+    return InputError(
+        "after() is for the conditions of a StateMachine's transitions",
+        "Add a state that follows after that time, or compare a Clock with it.",
+        location,
+    )

@@ -78,7 +78,21 @@ class Inputs(Input):
 
 
 class Output(Port):
-    """An output. Its unit may be `like` that of an input or of a parameter's value."""
+    """An output. Its unit may be `like` that of an input or of a parameter's value.
+
+    If it takes the values 1, 2, ... for named `states`, plots show those names.
+    """
+
+    def __init__(
+        self,
+        unit: str | None = None,
+        meaning: str = "",
+        *,
+        like: str | None = None,
+        states: tuple[str, ...] = (),
+    ) -> None:
+        super().__init__(unit, meaning, like=like)
+        self.states = states
 
 
 Width = int | Callable[[Any], int]

@@ -16,7 +16,7 @@ from typing import Any, TypeGuard
 import numpy as np
 
 from blocks.errors import InputError, suggestion
-from blocks.parameters import Formula
+from blocks.parameters import TIME_IN_STATE, Formula, only_in_transitions
 from blocks.units import is_common
 from graph.known_units import Term
 from graph.quantity import Quantity
@@ -84,7 +84,10 @@ def evaluate(text: str, parameter: Lookup) -> Quantity:
     if re.fullmatch(rf"-?{NUMBER}", text):
         result = Quantity(float(text))
     else:
-        result = _Expression(text, parameter).value(lambda name: Quantity.of(1, name))
+        expression = _Expression(text, parameter)
+        if expression.is_timed:
+            raise only_in_transitions()
+        result = expression.value(lambda name: Quantity.of(1, name))
     if not math.isfinite(result.value):
         raise _not_finite(text)
     return result
@@ -104,7 +107,7 @@ def formula(text: str, parameter: Lookup) -> Formula:
     def on_signals(signals: Mapping[str, Signal]) -> Signal:
         return _plain(expression.value(signals.__getitem__))
 
-    return Formula(text, tuple(expression.names), on_signals)
+    return Formula(text, tuple(expression.names), on_signals, expression.is_timed)
 
 
 def _plain(value: Any) -> Signal:
@@ -145,6 +148,7 @@ class _Expression:
             raise self._unreadable() from None
         called = [node.func for node in ast.walk(self.tree) if isinstance(node, ast.Call)]
         functions = {int(node.id[1:]) for node in called if self._is_placeholder(node)}
+        self.is_timed = any(self.atoms[index] == "after" for index in functions)
         self.names = list(
             dict.fromkeys(
                 atom
@@ -226,6 +230,8 @@ class _Expression:
                 function = self.atoms[int(name[1:])]
                 if function == "where" and len(arguments) == 3:
                     return self._choice(arguments[0], arguments[1], arguments[2], named)
+                if function == "after":
+                    return _after(named(TIME_IN_STATE), each(*arguments))
                 return self._function(function, each(*arguments))
         raise self._unreadable()
 
@@ -250,7 +256,7 @@ class _Expression:
         if name == "ramp_time":
             return _ramp_time(arguments)
         if name not in FUNCTIONS:
-            remedy = suggestion(name, [*FUNCTIONS, "ramp_time"], most=30)
+            remedy = suggestion(name, [*FUNCTIONS, "ramp_time", "after"], most=30)
             raise InputError(f"'{name}' is not a function", remedy)
         function, count = FUNCTIONS[name]
         if name in ("min", "max") and len(arguments) > count:
@@ -283,6 +289,17 @@ def _ramp_time(arguments: list[Any]) -> Quantity:
         "ramp_time takes a ramp limit and a rated power",
         "Give the limit as in 10 %/min or 2 MW/min, and the power as in 900 W.",
     )
+
+
+def _after(lasted: Any, arguments: list[Any]) -> Any:
+    """Whether a state has lasted for this time."""
+    time = arguments[0] if len(arguments) == 1 else None
+    is_wrong = isinstance(time, Quantity) and not (
+        (time.bare or time.fits("s")) and time.value >= 0
+    )
+    if time is None or is_wrong:
+        raise InputError("after takes one time, of 0 or more", "Write it as in after(2 s).")
+    return _call("compare", operator.ge, [lasted, time])
 
 
 def _term(operands: list[Any]) -> Term | None:

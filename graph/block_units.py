@@ -3,14 +3,15 @@
 import functools
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from blocks import ANY, InputError, Inputs
 from blocks.errors import suggestion
-from blocks.parameters import COLDEST, Difference, Formula
+from blocks.parameters import COLDEST, TIME_IN_STATE, Difference, Formula
 from blocks.ports import belongs_to
+from blocks.state_table import StateTable
 from graph.diagram import Part
 from graph.known_units import SECOND, Known, Term, best, product, summed
 from graph.unit_clashes import Clash, among, of_ratio
@@ -105,6 +106,7 @@ class BlockUnits:
         for key, values in self._written.items():
             members[group[key]] += values
         clashes = [self._follow(name, f, inputs, members) for name, f in self._formulas.items()]
+        clashes += self._follow_states(inputs, members)
         self._multiply(members)
         clashes += [among(values, self._signs, self._parts) for values in members.values()]
         found = {}
@@ -114,9 +116,19 @@ class BlockUnits:
                 found[name] = replace(known, name=part.inner(name), is_written=False)
         return next(filter(None, clashes), None) or found
 
+    def _follow_states(
+        self, inputs: Mapping[str, Known | None], members: dict[str, list[Known | None]]
+    ) -> Iterator[Clash]:
+        """The conditions and outputs of a state machine."""
+        for table in self._block.given.values():
+            for output, written in table.formulas() if isinstance(table, StateTable) else ():
+                signals = {**inputs, TIME_IN_STATE: replace(SECOND, name=TIME_IN_STATE)}
+                if clash := self._follow(output, written.formula, signals, members):
+                    yield replace(clash, location=written.location)
+
     def _follow(
         self,
-        output: str,
+        output: str | None,
         formula: Formula,
         inputs: Mapping[str, Known | None],
         members: dict[str, list[Known | None]],
@@ -131,7 +143,7 @@ class BlockUnits:
             result = formula.evaluate({name: Term(known, meet) for name, known in inputs.items()})
         except InputError:  # reported when the block is traced
             return None
-        if isinstance(result, Term):
+        if isinstance(result, Term) and output:
             members[self._group[output]].append(result.known)
         return next(filter(None, clashes), None)
 

@@ -62,7 +62,7 @@ class UnitChecks:
             if isinstance(found, Clash):
                 given = part.keys.get(found.key or "")
                 self._report(
-                    found, given.resolved().node.location if given else part.location, path
+                    found, found.location or (given.location if given else part.location), path
                 )
                 del self._blocks[path]
                 if may_stop and any(part.inner(name) in self._known for name in part.outputs):

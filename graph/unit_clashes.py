@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from blocks.errors import Location
 from graph.diagram import Part, split_port
 from graph.known_units import Doubt, Known, best
 
@@ -15,6 +16,8 @@ class Clash:
     is_sure: bool = False
     """A sure one refuses the diagram; any other is a warning."""
     key: str | None = None
+    location: Location | None = None
+    """Of a formula that lies deeper than a key."""
 
 
 def called(known: Known) -> str:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from blocks.errors import InputError, suggestion
+from blocks.errors import InputError, Location, suggestion
 from blocks.parameters import ANY, Formula
 from blocks.units import format_quantity
 from graph import arithmetic
@@ -116,6 +116,10 @@ class Given:
         self.node = node
         self.scope = scope
         self._number: Quantity | None = None
+
+    @property
+    def location(self) -> Location:
+        return self.resolved().node.location
 
     def resolved(self) -> "Given":
         """Where the value is really written, if this is just `$name`."""

@@ -47,10 +47,14 @@ def compare_with_half_step(
     finer = run(
         load(diagram.file, {**parameters, **pinned}, probes=probes, files=files), progress=progress
     )
-    changes = [
-        Change(name, _largest(finer[name] - result[name]), _largest(result[name]), unit)
-        for name, unit in result.units.items()
-    ]
+    changes = []
+    for name, unit in result.units.items():
+        rows = min(len(finer[name]), len(result[name]))  # a Stop may end the two runs apart
+        moved = _largest(finer[name][:rows] - result[name][:rows])
+        changes.append(Change(name, moved, _largest(result[name]), unit))
+    end, finer_end = result.steps * result.step, finer.steps * finer.step
+    if end != finer_end:
+        changes.append(Change("the run's end", abs(finer_end - end), end, "s"))
     for name, measurement in result.measurements.items():
         for key, figure in measurement.figures.items():
             if key in finer.metrics.get(name, {}):

@@ -19,16 +19,16 @@ from blocks import (
     Setup,
     optional,
 )
+from blocks.library._integrating import Integrating
 from blocks.library.arithmetic import dot
-from blocks.library.limits import Limited
 from blocks.ports import numbered
-from models.maths import Signal, both
+from models.maths import Signal, both, clip
 from models.tuning import zero_order_hold
 
 MOST_STATES = 200
 
 
-class Integrator(Limited):
+class Integrator(Integrating):
     """dy/dt = u. At a limit it stops, and leaves as soon as u turns. Forward Euler if sampled."""
 
     initial = Parameter(ANY, "The output at time 0", default=0.0, like="u*s")
@@ -40,12 +40,19 @@ class Integrator(Limited):
         self.check_within(self.initial)
 
     def equations(self, engine: Engine) -> None:
-        self.y = engine.state(self.initial, lower=self.lower, upper=self.upper)
-        engine.derivative(self.y, self.u)
-        if self.lower is not None:
-            self.report(engine, "lower", both(self.y <= self.lower, self.u < 0))
-        if self.upper is not None:
-            self.report(engine, "upper", both(self.y >= self.upper, self.u > 0))
+        self.check_inputs(engine)
+        lower, upper = self.bounds
+        self.y = integral = engine.state(self.initial, lower=self.lower, upper=self.upper)
+        if self.has_moving_limits:
+            self.y = clip(integral, lower, upper)
+            engine.update(integral, self.y)
+        slope = self.unless_held(self.u)
+        engine.derivative(integral, slope)
+        self.restart_integral(engine, integral, self.initial)
+        if lower is not None:
+            self.report(engine, "lower", both(self.y <= lower, slope < 0))
+        if upper is not None:
+            self.report(engine, "upper", both(self.y >= upper, slope > 0))
 
 
 class StateSpace(Block):

@@ -102,6 +102,7 @@ SOUND_KEYS = {
     "RepeatingSequence": {"times": [0, 2], "values": [1, 3]},
     "ReserveControl": {"limit": "10 %/min"},
     "SiteLog": {"file": str(DIAGRAMS / "data" / "cloudy_hour.csv"), "column": "irradiance"},
+    "StateMachine": {"states": {"a": {"next": {"when": "u > 2", "to": "b"}}, "b": None}},
     "StepControl": {"limit": "1 W/s"},
     "TimeSeries": {"file": str(DIAGRAMS / "data" / "cloudy_hour.csv"), "column": "power"},
 }

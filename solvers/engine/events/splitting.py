@@ -222,9 +222,8 @@ class Splitting:
 
     def _write_begin(self, begin: Phase, program: Program, statuses: list[Node]) -> None:
         stages, after = self._stages, self._stages.after_instant()
-        firsts = {
-            stages.slots[s]: after.get(stages.slots[s], stages.slots[s]) for s in self._slopes
-        }
+        moving = [*self._slopes, *(shot.state for shot in self._snapshots if shot.state.reset)]
+        firsts = {stages.slots[s]: after.get(stages.slots[s], stages.slots[s]) for s in moving}
         firsts |= {each.slot: each.first for each in self._gatherings}
         if self.tries_whole_step:
             for slot, first in firsts.items():

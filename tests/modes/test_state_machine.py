@@ -1,0 +1,120 @@
+import pytest
+import yaml
+
+from graph import load
+from tests.support import refusal, run
+
+LIGHT = """
+red: {outputs: {stop: 1}, next: {when: after(0.3 s), to: green}}
+green: {outputs: {stop: 0}, next: [{when: after(0.7 s), to: amber}]}
+amber: {next: [{when: after(0.1 s), to: red}]}
+"""
+
+FILE = """\
+simulation: {step: 1 s, stop: 10 s}
+blocks:
+  v: {type: Ramp, initial: 4 V, slope: 0.1 V/s}
+  charger:
+    type: StateMachine
+    initial: cc
+    states:
+      cc: {outputs: {i: 2 A}, next: [{when: v >= 4.2 V, to: cv}]}
+      cv:
+        outputs: {i: 1 A}
+        next:
+          - {when: v > 5 V or after(2 s), to: done}
+      done: {outputs: {i: 0 A}}
+connections:
+  - v -> charger
+probes: {state: charger.state, i: charger.i}
+"""
+
+
+def machine(states, **keys):
+    return {"type": "StateMachine", "states": yaml.safe_load(states), **keys}
+
+
+def written(tmp_path, old="", new=""):
+    assert old in FILE
+    (tmp_path / "charge.yaml").write_text(FILE.replace(old, new))
+    return tmp_path / "charge.yaml"
+
+
+def test_each_state_lasts_its_time_however_long_the_run():
+    blocks = {"light": machine(LIGHT), "stopped": "type: Integrator"}
+    probes = {"y": "light.state", "stopped": "stopped"}
+    result = run(blocks, ["light.stop -> stopped"], probes, stop=1100)
+    assert result["y"].tolist() == [1] + ([1] * 3 + [2] * 7 + [3]) * 1000
+    assert result["stopped"][-1] == pytest.approx(300, rel=1e-13)
+
+
+def test_a_sampled_machine_changes_at_its_instants():
+    result = run(
+        {"light": machine(LIGHT, period=0.1)}, [], {"y": "light.state"}, step=0.05, stop=110
+    )
+    assert result["y"].tolist() == ([1] * 6 + [2] * 14 + [3] * 2) * 100 + [1]
+
+
+def test_the_first_transition_that_holds_wins_and_unset_outputs_keep_their_values():
+    states = """
+    a: {outputs: {y: 10 * t}, next: [{when: t >= 2, to: b}, {when: t >= 2, to: c}]}
+    b: {next: [{when: t > 99, to: a}, {to: c}]}
+    c: {outputs: {y: -1}}
+    """
+    blocks = {"t": "type: Clock", "m": machine(states)}
+    result = run(blocks, ["t -> m"], ["m.y", "m.state"], step=1, stop=5)
+    assert result["m.y"].tolist() == [0, 10, 20, 20, -1, -1]
+    assert result["m.state"].tolist() == [1, 1, 1, 2, 3, 3]
+
+
+def test_a_transition_to_the_same_state_starts_its_time_again():
+    states = """
+    awake: {next: [{when: t < 3, to: awake}, {when: after(2 s), to: asleep}]}
+    asleep:
+    """
+    result = run({"t": "type: Clock", "m": machine(states)}, ["t -> m"], step=1, stop=6)
+    assert result["y"].tolist() == [1] * 5 + [2] * 2
+
+
+def test_the_time_in_a_state_stands_still_while_it_is_disabled(subsystem):
+    part = subsystem({"light": machine(LIGHT)}, ["light.state -> y"], "enabled: hold")
+    blocks = {"on": "type: Pulse, frequency: 2.5", "s": part}
+    assert run(blocks, ["on -> s.enable"], stop=0.7)["y"].tolist() == [1] * 6 + [2] * 2
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line", "told"),
+    [
+        ("to: done", "to: don", 12, "there is no state 'don'\n  Did you mean 'done'?"),
+        ("to: done", "to: cc", 13, "'done' cannot be reached from the initial state, 'cc'"),
+        ("initial: cc", "initial: cv", 8, "'cc' cannot be reached"),
+        ("initial: cc", "initial: CC", 6, "Did you mean 'cc'?"),
+        ("v > 5 V", "v > 5 A", 12, "is in A, but must be in V to suit 'v.y'"),
+        ("after(2 s)", "after(2 V)", 12, "after takes one time"),
+        ("after(2 s)", "after(2 s, 1)", 12, "put quotes around a formula"),
+        ("after(2 s)", "afer(2 s)", 12, "Did you mean 'after'?"),
+        ("v > 5 V", "i < 1 A", 12, "'i' is an output of this machine"),
+        ("v > 5 V", "v = 5 V", 12, "cannot read"),
+        ("i: 1 A", "i: 1 V", 10, "'i' is in V here, but in A before"),
+        ("i: 1 A", "i: after(1 s)", 10, "after() is for the conditions of"),
+        ("i: 1 A", "state: 1", 10, "'state' cannot be the name of an output"),
+        ("outputs: {i: 1 A}", "output: {i: 1 A}", 10, "Did you mean 'outputs'?"),
+        (", to: done", "", 12, "the transition has no 'to'"),
+        ("- {when: v > 5", "- {to: cc}\n          - {when: v > 5", 13, "is never taken"),
+        (
+            "type: Ramp, initial: 4 V, slope: 0.1 V/s",
+            "type: Expression, expression: after(1)",
+            3,
+            "StateMachine",
+        ),
+    ],
+)
+def test_mistakes_get_their_line_and_a_remedy(tmp_path, old, new, line, told):
+    message = refusal(written(tmp_path, old, new))
+    assert f"charge.yaml:{line}: " in message
+    assert told in message
+
+
+def test_a_misspelt_output_is_a_warning(tmp_path):
+    (warning,) = load(written(tmp_path, "i: 1 A", "I: 1 A")).warnings
+    assert "'cc', does not set the output 'I'" in warning
