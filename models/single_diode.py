@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import TypeAlias
 
-from models.maths import Signal, clip, exp, log, log1p, maximum, minimum, where, wright_omega
+from models.maths import Signal, copysign, exp, log, log1p, maximum, where, wright_omega
 
 _Omega: TypeAlias = Callable[[Signal], Signal]
 
@@ -50,14 +50,14 @@ class SingleDiode:
         a, rs, shunt = self.diode_voltage, self.series_resistance, self.shunt_conductance
         spare = self._supply - current
         if shunt is None:
-            in_diode = maximum(spare, _TINY)
+            in_diode = _larger(spare, _TINY)
             across, conductance = a * (log(in_diode) - self.log_saturation), in_diode / a
         else:
             offset = self.log_saturation - log(shunt * a)
-            w = maximum(omega(offset + spare * (1 / (shunt * a))), _TINY)
+            w = _larger(omega(offset + spare * (1 / (shunt * a))), _TINY)
             across, conductance = a * (log(w) - offset), shunt * (1 + w)
         volts = across - rs * current
-        return maximum(volts, lowest), where(volts > lowest, -1 / conductance - rs, 0)
+        return _larger(volts, lowest), where(_exceeds(volts, lowest), -1 / conductance - rs, 0)
 
     def peak(self) -> tuple[Signal, Signal]:
         """The voltage (V) and the current (A) at the maximum power point.
@@ -107,14 +107,27 @@ def string_current(
     alone = [part.current(voltage, omega) for part in parts]
     if len(parts) == 1:
         return alone[0]
-    least, most = reduce(minimum, alone), reduce(maximum, alone)
+    least, most = reduce(_smaller, alone), reduce(_larger, alone)
     # The margin keeps a module that is all but a current source off its bypass diodes.
-    low = least - 1e-12 * maximum(most, 0)
+    low = least - 1e-12 * _larger(most, 0)
     width = most - low
     for _ in range(_HALVINGS):
         width = width / 2
-        low = where(surplus(low + width)[0] > 0, low + width, low)
+        low = where(_exceeds(surplus(low + width)[0], 0), low + width, low)
     low = frozen(low)
     volts, slope = surplus(low)
-    step = volts / frozen(maximum(-slope, _TINY))
-    return frozen(low + clip(step, 0, width)) + (step - frozen(step))
+    step = volts / frozen(_larger(-slope, _TINY))
+    return frozen(low + _smaller(_larger(step, 0), width)) + (step - frozen(step))
+
+
+def _exceeds(a: Signal, b: Signal) -> Signal:
+    """a > b by the sign bit. A search's `>` turns all the time, and would be located as events."""
+    return copysign(1.0, b - a) != 1
+
+
+def _larger(a: Signal, b: Signal) -> Signal:
+    return where(_exceeds(b, a), b, a)
+
+
+def _smaller(a: Signal, b: Signal) -> Signal:
+    return where(_exceeds(a, b), b, a)
