@@ -1,6 +1,7 @@
 """PV modules' datasheets by name."""
 
 import csv
+import functools
 import importlib.util
 import re
 from pathlib import Path
@@ -25,6 +26,7 @@ def _rows() -> list[dict[str, str]]:
         return list(csv.DictReader(file))[2:]  # units and SAM's own names come first
 
 
+@functools.cache
 def cec_table() -> dict[str, Datasheet]:
     """The datasheets of that list's modules."""
     return {
@@ -40,6 +42,7 @@ def cec_table() -> dict[str, Datasheet]:
     }
 
 
+@functools.cache
 def cec_models() -> dict[str, CecModule]:
     """The five-parameter models of that list's modules."""
     return {
