@@ -161,9 +161,7 @@ class Assembly:
         part.gate = self._schedules[path].gate
         for key, given in (recipe.schedule_keys | recipe.keys).items():
             with self.problems.caught(given.node.location, path):
-                if key in recipe.copy.picked:
-                    part.settings[key] = "[...]"
-                elif isinstance(given.resolved().node.value, str | float):
+                if isinstance(given.resolved().node.value, str | float):
                     part.settings[key] = given.text()
         self.fill(part, recipe.sections, recipe.scope, [*trail, recipe.file])
         is_shifted = self._schedules[path].offset_steps != outer.offset_steps

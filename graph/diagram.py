@@ -52,7 +52,7 @@ class Pick:
 
     def applied(self, block: str, port: str) -> str:
         copy, element = ("" if n is None else f"[{n}]" for n in (self.copy, self.element))
-        return f"{block}{copy}.{port}{element}" if block else port + element
+        return f"{block}{copy}.{port}{element}" if block else port + copy + element
 
 
 def split_index(word: str) -> tuple[str, int | None]:
@@ -126,6 +126,8 @@ class Part:
     """Of the ports that a subsystem declares as vectors; 0 for any width."""
     picks: dict[str, Pick] = field(default_factory=dict)
     """For each of `wires` that has an index, by its end."""
+    vector_wires: set[str] = field(default_factory=set)
+    """The starts of those `wires` that are vectors."""
     count: int = 0
     """How many copies its keys ask for, if any."""
     count_reason: str = ""

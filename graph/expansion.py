@@ -1,12 +1,13 @@
 """Writing vectors out: a copy of a part for each element, and a wire for each element."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from blocks.errors import InputError, Location
 from blocks.ports import elements
 from graph.assembly import Assembly
 from graph.copies import has_elements, widths_differ
-from graph.diagram import Part, split_port
+from graph.diagram import Part, Pick, split_port
 from graph.widths import Form, Link, Widths, links_of, shaped, width_of
 
 
@@ -39,6 +40,7 @@ class _Expansion:
         for link in links:
             if link.target and not self._is_whole(level, link) and (n := width_of(link, forms)):
                 spreading[link.target].append((link, n))
+        level.vector_wires = {x.start for x in links if width_of(replace(x, pick=Pick()), forms)}
         errors = self._problems.count
         for name, part in level.children.items():
             with self._problems.caught(part.location, part.path):

@@ -82,6 +82,8 @@ class Curve:
     weight: NDArray[np.float64] | None = None
     pen: int = field(default=0, kw_only=True)
     """The number of its colour and dashes. Whatever draws the chart chooses it."""
+    shade: float | None = field(default=None, kw_only=True)
+    """Its place among the many elements of a vector, from 0 to 1, which then sets its colour."""
 
     def points(self, span: Span, most: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Of a curve against time, about `most` points that cover `span` and keep the peaks.

@@ -3,12 +3,13 @@
 import math
 import re
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from blocks import ANY, Block
 from blocks.units import format_quantity
 from graph.diagram import Diagram, Part
 from graph.drawing.picture import printable
+from graph.repeats import grouped, unnumbered
 
 _MOST_PARAMETERS = 3
 _LONGEST_LINE = 34
@@ -31,7 +32,7 @@ def blocks_in(part: Part) -> Iterator[Part]:
 
 def key_parameters(part: Part) -> list[str]:
     """The first few that the diagram sets. The colour tells the period."""
-    values = _of_block(part.block) if part.block else _of_subsystem(part)
+    values = _of_copies(part.copies) if part.copies else _values(part)
     lines = [
         text if key == part.type_name.lower() else f"{key} = {text}"
         for key, text in values.items()
@@ -54,24 +55,37 @@ def typeset(text: str) -> str:
     return re.sub(r"(\d [mkM]?)ohm\b", "\\1\N{GREEK CAPITAL LETTER OMEGA}", text)
 
 
-def port_label(diagram: Diagram, part: Part, port: str) -> str:
+def port_label(part: Part, port: str, wired: Container[str]) -> str:
     """An input's sign where it has one, and nothing for a plain `u` or `y`."""
     if part.block and port in part.inputs and (signs := _signs(part.block)):
         return _OPERATORS[signs[list(part.inputs).index(port)]]
-    wired = [name for name in part.inputs if part.inner(name) in diagram.sources]
-    is_alone = len(wired if port in part.inputs else part.outputs) == 1
+    inputs = dict.fromkeys([*part.inputs, *part.vector_inputs])
+    if port in inputs:
+        is_alone = sum(part.inner(name) in wired for name in inputs) == 1
+    else:
+        is_alone = len(part.outputs) == len(part.vectors.get(port, [port]))
     return "" if is_alone and port in ("u", "y") else printable(port, _LONGEST_LINE)
 
 
 def probe_tags(diagram: Diagram, part: Part) -> list[str]:
     """The probes on a part's outputs or inside it, each with its port if that is not plain."""
-    tags = []
-    for name, probe in diagram.probes.items():
-        if probe.signal.startswith(f"{part.path}."):
-            ports = [p for p in part.outputs if diagram.sources.get(part.inner(p)) == probe.signal]
-            port = ports[0] if ports else probe.signal.removeprefix(f"{part.path}.")
-            is_plain = (ports and len(part.outputs) == 1) or name in (port, probe.signal)
-            tags.append(name if is_plain else f"{port} \N{RIGHTWARDS ARROW} {name}")
+    tags, inside = [], f"{part.path}[" if part.copies else f"{part.path}."
+    for name, members in grouped(diagram.probes, diagram.vector_probes).items():
+        signals = [s for m in members if (s := diagram.probes[m].signal).startswith(inside)]
+        if not signals:
+            continue
+        owner = next(c for c in part.copies or [part] if signals[0].startswith(f"{c.path}."))
+        ports = [p for p in owner.outputs if diagram.sources.get(owner.inner(p)) in signals]
+        port = ports[0] if ports else signals[0].removeprefix(f"{owner.path}.")
+        if name in diagram.vector_probes:
+            port = next(
+                (v for v, names in owner.vectors.items() if names == ports), unnumbered(port)
+            )
+        is_plain = len(ports) == len(owner.outputs) > 0 or name in (port, *signals)
+        if part.copies and name not in diagram.vector_probes:
+            port, is_plain = f"{port}{owner.path.removeprefix(part.path)}", False
+        is_plain = is_plain or name in (owner.inner(port), part.inner(port))
+        tags.append(name if is_plain else f"{port} \N{RIGHTWARDS ARROW} {name}")
     return [printable(tag, _LONGEST_LINE) for tag in tags]
 
 
@@ -83,6 +97,20 @@ def _signs(block: Block) -> str:
         if is_signs and len(value) == len(block.input_ports()):
             return str(value)
     return ""
+
+
+def _values(part: Part) -> dict[str, str]:
+    return _of_block(part.block) if part.block else _of_subsystem(part)
+
+
+def _of_copies(copies: list[Part]) -> dict[str, str]:
+    """A key in which they differ shows each value, or the first and the last."""
+    rows, values = list(map(_values, copies)), {}
+    for key, first in rows[0].items():
+        texts = [row.get(key, "") for row in rows]
+        shown = [first, "\N{HORIZONTAL ELLIPSIS}", texts[-1]] if texts[3:] else texts
+        values[key] = first if len(set(texts)) == 1 else f"[{', '.join(shown)}]"
+    return values
 
 
 def _of_block(block: Block) -> dict[str, str]:

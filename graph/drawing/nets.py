@@ -19,6 +19,7 @@ class Net:
     pins: list[Pin]
     passages: list[Symbol] = field(default_factory=list)
     """Its room in each column that it crosses."""
+    is_vector: bool = False
 
     def by_channel(self) -> dict[int, list[Pin]]:
         channels: dict[int, list[Pin]] = {}

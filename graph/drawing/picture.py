@@ -9,6 +9,7 @@ from typing import Literal, TypeAlias
 Point: TypeAlias = tuple[float, float]
 
 INK, GREY, WHITE = "#1c2128", "#59636e", "#ffffff"
+BOLD_WIDTH = 2.8
 FONTS = ("Helvetica", "Arial", "Liberation Sans")
 """These three have the same widths."""
 
@@ -40,6 +41,7 @@ class Stroke:
     points: tuple[Point, ...]
     colour: str
     filled: bool = False
+    bold: bool = False
 
 
 @dataclass(frozen=True)
@@ -118,7 +120,8 @@ def _element(shape: Shape) -> str:
         points = " ".join(f"{x:g},{y:g}" for x, y in shape.points)
         if shape.filled:
             return f'<polygon points="{points}" fill="{shape.colour}"/>'
-        return f'<polyline points="{points}" fill="none" stroke="{shape.colour}"/>'
+        width = f' stroke-width="{BOLD_WIDTH}"' if shape.bold else ""
+        return f'<polyline points="{points}" fill="none" stroke="{shape.colour}"{width}/>'
     weight = ' font-weight="bold"' if shape.bold else ""
     return (
         f'<text x="{shape.x:g}" y="{baseline(shape):g}" font-size="{shape.size:g}"{weight} '

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch, Polygon
 from matplotlib.transforms import Affine2D
 
-from graph.drawing.picture import FONTS, LINE_WIDTH, Box, Picture, Stroke, baseline
+from graph.drawing.picture import BOLD_WIDTH, FONTS, LINE_WIDTH, Box, Picture, Stroke, baseline
 
 _MOST_PIXELS = 50e6
 _LONGEST_SIDE = 30_000
@@ -45,7 +45,7 @@ def save_png(picture: Picture, path: Path) -> None:
                     closed=shape.filled,
                     fill=shape.filled,
                     color=shape.colour,
-                    linewidth=0 if shape.filled else LINE_WIDTH,
+                    linewidth=0 if shape.filled else BOLD_WIDTH if shape.bold else LINE_WIDTH,
                 )
             )
         else:

@@ -1,10 +1,11 @@
 """Running wires through the channels between the columns, level or upright and never as one."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 
 from graph.drawing.nets import MERGED, NEAR, Branch, Net, branches_by_channel
-from graph.drawing.picture import Box, Shape, Stroke
+from graph.drawing.picture import Box, Label, Shape, Stroke
 from graph.drawing.symbols import Symbol
 
 _TRACK_PITCH = 8
@@ -78,16 +79,19 @@ def _assign_tracks(branches: Sequence[Branch]) -> int:
 
 
 def _wires(branch: Branch, x: float) -> list[Shape]:
-    colour = branch.net.colour
+    colour, bold = branch.net.colour, branch.net.is_vector
     ends = [(pin.symbol.x + pin.symbol.width * pin.on_right, pin.y) for pin in branch.pins]
     first, *between, last = sorted(ends, key=lambda end: end[1])
     corners = [(x, branch.top), (x, branch.bottom)] if branch.top < branch.bottom else []
-    shapes: list[Shape] = [Stroke((first, *corners, last), colour)]
+    shapes: list[Shape] = [Stroke((first, *corners, last), colour, bold=bold)]
     for end in between:
-        shapes.append(Stroke((end, (x, end[1])), colour))
+        shapes.append(Stroke((end, (x, end[1])), colour, bold=bold))
         shapes.append(Box(x - 2.5, end[1] - 2.5, 5, 5, colour, radius=2.5))
     for pin, (tip, y) in zip(branch.pins, ends, strict=True):
         if pin.is_input:
             base = tip + (8 if pin.on_right else -8)
             shapes.append(Stroke(((tip, y), (base, y - 3.2), (base, y + 3.2)), colour, filled=True))
+        if pin.note:
+            note = Label(pin.note, 9, colour, x=tip - 1, y=y - 9, anchor="end")
+            shapes.append(replace(note, x=tip + 1, anchor="start") if pin.on_right else note)
     return shapes

@@ -7,7 +7,7 @@ from pathlib import PurePath
 
 from blocks.errors import InputError, suggestion
 from blocks.units import format_quantity
-from graph.diagram import Diagram, Part
+from graph.diagram import Diagram, Part, Pick
 from graph.drawing import captions
 from graph.drawing.nets import Net
 from graph.drawing.picture import GREY, Box, Label, Picture, Shape, Stroke, printable
@@ -32,11 +32,12 @@ _SAMPLED = (  # from the fastest, as in Simulink: red, then green
 
 
 def subsystems(part: Part) -> Iterator[Part]:
-    """All subsystems inside a part, the outer ones first."""
+    """All subsystems inside a part, the outer ones first. Of copies, only the first."""
     for child in part.children.values():
         if not child.block:
-            yield child
-            yield from subsystems(child)
+            shown = child.copies[0] if child.copies else child
+            yield shown
+            yield from subsystems(shown)
 
 
 def draw(
@@ -47,11 +48,13 @@ def draw(
     Raises `InputError` for a drawing of more than `most` blocks, or with wires to match.
     """
     parts = {part.path: part for part in subsystems(diagram.top)}
+    parts = {diagram.written_paths.get(path, path): part for path, part in parts.items()}
+    parts |= {path: part for path, part in diagram.top.descendants() if not part.block}
     for path in filter(None, (*opened, inside)):
         if path not in parts:
             raise InputError(f"there is no subsystem '{path}'", suggestion(path, parts))
     level = parts.get(inside, diagram.top)
-    sheet = _Sheet(diagram, opened, most)
+    sheet = _Sheet(diagram, [parts[path].path for path in opened], most)
     body, _ = sheet.level(level, framed=False)
     key, key_width = sheet.key(level)
     picture = Picture(
@@ -72,7 +75,7 @@ class _Sheet:
         self.opened = opened
         self.most = most
         self.room = float(most)
-        levels = diagram.top, *subsystems(diagram.top)
+        levels = diagram.top, *(part for _, part in diagram.top.descendants())
         self.wired = {port for level in levels for wire in level.wires for port in wire}
         periods = {part.steps_per_period or 0 for part in diagram.blocks.values()}
         self.paints = {0: _CONTINUOUS} | dict(zip(sorted(periods - {0}), cycle(_SAMPLED)))
@@ -98,7 +101,7 @@ class _Sheet:
             if isinstance(symbol, Terminal) and framed:
                 heights[name] = y = symbol.y + symbol.height // 2
                 ends = (0 if symbol.is_input else picture.width, y), (edge + symbol.x + 9, y)
-                picture.shapes.append(Stroke(ends, self._colour(port)))
+                picture.shapes.append(Stroke(ends, self._colour(level, port)))
         for symbol in symbols:
             picture.add(symbol.shapes(), edge + symbol.x, symbol.y)
         picture.add(wires, edge, 0)
@@ -130,25 +133,26 @@ class _Sheet:
     def _symbols(self, level: Part) -> dict[str, tuple[Symbol, str, str]]:
         """For each port that the level's wires can name: its symbol, name and label."""
         owners: dict[str, tuple[Symbol, str, str]] = {}
-        for name in (*level.inputs, *level.outputs):
+        for name in (*level.inputs, *level.outputs, *level.vectors):
             if level.inner(name) in self.wired:
-                terminal = Terminal(name=printable(name, 40), is_input=name in level.inputs)
+                is_input = name in (*level.inputs, *level.vector_inputs)
+                terminal = Terminal(name=printable(name, 40), is_input=is_input)
                 owners[level.inner(name)] = terminal, name, ""
         for name, part in level.children.items():
             symbol = self._symbol(printable(name, 40), part)
-            for port in (*part.inputs, *part.outputs) or ("",):
-                owners[part.inner(port)] = (
-                    symbol,
-                    port,
-                    captions.port_label(self.diagram, part, port),
-                )
+            ports = (*part.inputs, *part.outputs, *part.vectors)
+            for port in [port for port in ports if part.inner(port) in self.wired] or [""]:
+                owners[part.inner(port)] = symbol, port, captions.port_label(part, port, self.wired)
         return owners
 
     def _symbol(self, name: str, part: Part) -> Symbol:
         kind = printable(part.type_name if part.block else PurePath(part.type_name).stem, 40)
-        if any(f"{path}.".startswith(f"{part.path}.") for path in self.opened):
-            inside, heights = self.level(part, framed=True)
-            return Opened(name=name, kind=kind, inside=inside, heights=heights)
+        if part.copies:
+            kind = f"{len(part.copies):,} \N{MULTIPLICATION SIGN} {kind}"
+        for each in part.copies or [part]:
+            if any(f"{path}.".startswith(f"{each.path}.") for path in self.opened):
+                inside, heights = self.level(each, framed=True)
+                return Opened(name=name, kind=kind, inside=inside, heights=heights)
         return Closed(
             name=name,
             kind=kind,
@@ -175,16 +179,26 @@ class _Sheet:
             if (start, backwards) not in nets:
                 pin = Pin(*owners[start], on_right=not backwards, is_input=False)
                 source.pins.append(pin)
-                nets[start, backwards] = Net(self._colour(start), [pin])
+                nets[start, backwards] = Net(
+                    self._colour(level, start), [pin], is_vector=start in level.vector_wires
+                )
             pin = Pin(*owners[end], on_right=backwards, is_input=True)
+            pin.note = level.picks.get(end, Pick()).applied("", "")
             target.pins.append(pin)
             nets[start, backwards].pins.append(pin)
         return list(nets.values())
 
-    def _colour(self, port: str) -> str:
+    def _colour(self, level: Part, port: str) -> str:
         """That of the block which drives the port."""
-        source = self.diagram.blocks.get(self.diagram.owner(self.diagram.sources.get(port, "")))
+        source = self.diagram.blocks.get(self.diagram.owner(self._source(level, port)))
         return self.paints[source.steps_per_period or 0].line if source else GREY
+
+    def _source(self, level: Part, port: str) -> str:
+        """Of a vector, the first element's."""
+        name, dot, rest = port.removeprefix(level.inner("")).partition(".")
+        part, name = (level.children[name], rest) if dot else (level, name)
+        part = part.copies[0] if part.copies and dot else part
+        return self.diagram.sources.get(part.inner((part.vectors.get(name) or [name])[0]), "")
 
 
 def _has_name(symbol: Symbol, port: str, label: str) -> bool:

@@ -34,6 +34,8 @@ class Pin:
     is_input: bool
     offset: int = 0
     """Below the symbol's top."""
+    note: str = ""
+    """Beside the wire: the index that it picks."""
 
     @property
     def y(self) -> int:

@@ -5,6 +5,7 @@ import argparse
 from blocks.setup import Files
 from blocks.units import format_quantity
 from graph import Diagram
+from graph.repeats import folded, once
 from solvers.commands import options as common
 from solvers.commands.arguments import add_diagram_options
 from solvers.engine.diagnosis import diagnose
@@ -33,8 +34,8 @@ def execute(options: argparse.Namespace) -> int:
             print(note)
         print()
     terminal.print_pairs(_description(diagram))
-    for tear in system.tears:
-        print(f"Algebraic loop, solved at every stage: {' -> '.join([*tear.cycle, tear.cycle[0]])}")
+    for loop in once(" -> ".join([*tear.cycle, tear.cycle[0]]) for tear in system.tears):
+        print(f"Algebraic loop, solved at every stage: {loop}")
     simulation = Simulation(system)
     too_long = step_warning(simulation)
     terminal.warn(diagram.warnings + ([too_long] if too_long else []))
@@ -56,5 +57,5 @@ def _description(diagram: Diagram) -> dict[str, str]:
         "rates": ", ".join(seconds(period) if period else "continuous" for period in periods),
         "run": f"{seconds(diagram.steps)} in {diagram.steps:,} steps of {seconds(1)}",
         "method": diagram.method,
-        "probes": ", ".join(diagram.probes) or "none",
+        "probes": ", ".join(folded(diagram.probes, diagram.vector_probes)) or "none",
     }

@@ -42,7 +42,8 @@ def linearize(
     if (input is None, output is None) != (loop is not None,) * 2:
         raise InputError("the signals are not settled", "Give an input and an output, or a loop.")
     source, target = (diagram.signal(str(loop or name)) for name in (input, output))
-    opened = [diagram.signal(name) for name in ([open] if isinstance(open, str) else open)]
+    held = map(diagram.signals, [open] if isinstance(open, str) else open)
+    opened = [port for ports in held for port in ([ports] if isinstance(ports, str) else ports)]
     time = _seconds(at, "at", Parameter("s", "", at_least=0))
     steps = None
     if period is not None:

@@ -1,20 +1,25 @@
 """A diagram's `plots` as charts: which probes share a chart, a unit and a time axis."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from blocks.metrics.metric import Chart, Curve, Span
 from blocks.units import parse_unit, si_name
+from graph.repeats import unnumbered
 from models.chunks import chunks
 from solvers.plots.overlay import overlay
+from solvers.plots.palette import evenly
 from solvers.results.run_data import ALWAYS, RunData, Trace
 
 MOST_PANELS = 24
 """More would be slow to lay out, and nobody could read them."""
 
+_MOST_PENS = 6
+"""Elements of a vector that each get a colour and a place in the legend."""
+_MOST_ELEMENTS = 100
 _LARGEST_DRAWN = 1e300
 _MOST_XY_POINTS = 10_000
 _QUANTITIES = {
@@ -71,33 +76,66 @@ def _charts(
 ) -> Iterator[Chart]:
     """One plot against the probe `x`, or else time. It is split where units or windows differ."""
     whole = (0.0, max(result.steps * result.step for result in results))
-    parts: dict[tuple[object, Span], list[tuple[int, str, Trace]]] = {}
+    parts: dict[tuple[object, Span], list[tuple[int, str, Trace, Trace]]] = {}
+    titles: dict[str, str] = {}
     for name in dict.fromkeys(names):
         for run, result in enumerate(results):
-            trace, along = result.traces.get(name), result.traces.get(x or name)
-            if trace and along and trace.timing.rows and along.timing == trace.timing:
-                low, high = span if x else _window(trace, result) or whole
-                shown = (max(low, span[0]), min(high, span[1]))
-                unit = parse_unit(trace.unit or "")
-                kind = unit.dimension, unit.cycles, unit.radians  # Hz, rad/s and 1/s stay apart
-                if shown[0] <= shown[1]:
-                    parts.setdefault((kind, shown), []).append((run, name, trace))
+            pairs = _pairs(result, x or name, name)
+            if len(pairs) > _MOST_ELEMENTS:
+                titles[name] = f"{_MOST_ELEMENTS} of the {len(pairs):,} elements of {name}"
+            for label, along, trace in evenly(pairs, _MOST_ELEMENTS):
+                if trace.timing.rows and along.timing == trace.timing:
+                    low, high = span if x else _window(trace, result) or whole
+                    shown = (max(low, span[0]), min(high, span[1]))
+                    unit = parse_unit(trace.unit or "")
+                    kind = unit.dimension, unit.cycles, unit.radians  # Hz, rad/s and 1/s stay apart
+                    if shown[0] <= shown[1]:
+                        parts.setdefault((kind, shown), []).append((run, label, along, trace))
+    vectors = {name for result in results for name in result.vectors}
     for (_, shown), members in parts.items():
-        y_unit, x_unit = members[0][2].unit or "", results[members[0][0]].units.get(x, "")
+        x_unit, y_unit = (trace.unit or "" for trace in members[0][2:])
         runs: list[list[Curve]] = [[] for _ in results]
-        for run, name, trace in members:
+        for run, name, along, trace in members:
             up = trace.in_unit(y_unit)
             if x:
-                along = results[run].traces[x].in_unit(x_unit)
+                along = along.in_unit(x_unit)
                 rows = np.union1d(*(each.outline(span, _MOST_XY_POINTS) for each in (along, up)))
                 runs[run].append(Curve(name, drawable(along, rows), drawable(up, rows)))
             else:
                 runs[run].append(ProbeCurve(name, np.empty(0), np.empty(0), trace=up))
-        y_label, curves = _label([name for _, name, _ in members], y_unit), overlay(runs, labels)
+        probes = [name for _, name, _, _ in members]
+        if len(set(probes)) > 1:
+            probes = [unnumbered(n) if unnumbered(n) in vectors else n for n in probes]
+        y_label, curves = _label(probes, y_unit), _shaded(overlay(runs, labels))
+        title = "; ".join(text for name, text in titles.items() if name in probes)
         if x:
-            yield Chart("", "line", _label([x], x_unit), y_label, curves)
+            yield Chart(title, "line", _label([x], x_unit), y_label, curves)
         else:
-            yield Chart("", "time", "Time", y_label, curves, span=shown)
+            yield Chart(title, "time", "Time", y_label, curves, span=shown)
+
+
+def _pairs(result: RunData, x: str, y: str) -> list[tuple[str, Trace, Trace]]:
+    """Each curve's label and its two probes. A scalar goes with every element of a vector."""
+    xs, ys = (result.vectors.get(name, [name]) for name in (x, y))
+    labels = ys if len(ys) >= len(xs) else [f"{y} against {name}" for name in xs]
+    traces = [[result.traces.get(name) for name in names] * len(labels) for names in (xs, ys)]
+    return [(n, a, b) for n, a, b in zip(labels, *traces, strict=False) if a and b]
+
+
+def _shaded(curves: list[Curve]) -> list[Curve]:
+    """The many elements of one vector in one run share a pen, and differ in its shade."""
+    families: dict[str, list[Curve]] = {}
+    for curve in curves:
+        families.setdefault(unnumbered(curve.label), []).append(curve)
+    wide = [members for members in families.values() if len(members) > _MOST_PENS]
+    others = [c for members in families.values() if members not in wide for c in members]
+    if not wide:
+        return curves
+    return [
+        replace(curve, pen=pen, shade=place / (len(members) - 1))
+        for pen, members in enumerate(wide)
+        for place, curve in enumerate(members)
+    ] + [replace(curve, pen=pen) for pen, curve in enumerate(others, len(wide))]
 
 
 def _label(probes: Sequence[str], unit: str) -> str:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from graph.repeats import grouped
 from solvers.results.csv_files import pieces, tables
 from solvers.results.errors import SaveError
 from solvers.results.run_data import RunData
@@ -27,16 +28,24 @@ def export(result: RunData, kind: str, folder: Path, stem: str = "probes") -> li
 
 
 def _write_mat(result: RunData, names: Sequence[str], path: Path) -> None:
-    """A column vector for each probe, and the structs `units` and `names`."""
+    """A column for each probe, a matrix for a vector, and the structs `units` and `names`."""
     from scipy.io import savemat
 
-    if result.traces[names[0]].timing.rows > _MOST_MATLAB_ROWS:
+    columns = grouped(names, result.vectors)
+    rows = result.traces[names[0]].timing.rows
+    if rows * max(map(len, columns.values())) > _MOST_MATLAB_ROWS:
         raise SaveError("the probes are too long for a .mat file\n  Export them as parquet.")
-    probes = _matlab_names(names)
+    probes = _matlab_names(list(columns))
+    units = result.units
+
+    def unit_of(elements: list[str]) -> str:
+        listed = [units[element] for element in elements]
+        return ", ".join(listed if len(set(listed)) > 1 else listed[:1])
+
     content = {
         "time": result.time_of(names[0]).reshape(-1, 1),
-        **{variable: result[name].reshape(-1, 1) for variable, name in probes.items()},
-        "units": {"time": "s"} | {variable: result.units[n] for variable, n in probes.items()},
+        **{v: result[name].reshape(rows, len(columns[name])) for v, name in probes.items()},
+        "units": {"time": "s"} | {v: unit_of(columns[name]) for v, name in probes.items()},
         "names": probes,
         "start": result.start.isoformat() if result.start else "",
     }
@@ -65,7 +74,7 @@ def _write_parquet(result: RunData, names: Sequence[str], path: Path) -> None:
     """Each column carries its `unit`, and pandas finds `units` and `start` in `attrs`."""
     import pyarrow.parquet
 
-    units = {"time": "s"} | {name: result.units[name] for name in names}
+    units = {"time": "s"} | {name: result.traces[name].unit or "" for name in names}
     about = {"units": units, "start": result.start.isoformat() if result.start else None}
     schema = pyarrow.schema(
         [pyarrow.field(n, pyarrow.float64(), metadata={"unit": unit}) for n, unit in units.items()],

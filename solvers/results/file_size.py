@@ -18,13 +18,13 @@ def thinned(result: RunData) -> RunData:
     diagram = result.diagram
     if diagram is None or diagram.saved_rows is None:
         return result
-    traces, record = {}, result.record
+    traces, record, ordinary = {}, result.record, set(result.groups()[0])
     for name, trace in result.traces.items():
         stride = _stride(trace.timing, diagram)
         values = trace.si_values[::stride]
         timing = Timing(trace.timing.first, trace.timing.every * stride, len(values))
         traces[name] = replace(trace, si_values=values, timing=timing)
-        if name in result.groups()[0] and trace.timing.every == result.record:
+        if name in ordinary and trace.timing.every == result.record:
             record = timing.every
     return replace(result, traces=traces, record=record)
 

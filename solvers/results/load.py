@@ -15,6 +15,7 @@ from blocks.errors import InputError, Location
 from blocks.metrics.metric import Figure, Measurement, Verdict
 from blocks.units import parse_unit
 from graph.diagram import Timing
+from graph.repeats import spread
 from solvers.limits import BoundLimit
 from solvers.results.result import Result, Trace
 from solvers.results.summary import FORMAT, read_summary
@@ -49,7 +50,7 @@ def saved_probes(folder: str | os.PathLike[str]) -> list[str]:
             "this run saved no probes", "Run it again without --format none.", Location(folder)
         )
     units = summary.get("units")
-    return list(units) if isinstance(units, dict) else []
+    return [*_vectors(summary), *units] if isinstance(units, dict) else []
 
 
 def run_folder(path: str | os.PathLike[str]) -> Path:
@@ -83,6 +84,7 @@ def _summary(folder: Path) -> dict[str, Any]:
 
 def _result(folder: Path, summary: dict[str, Any], probes: Collection[str] | None) -> Result:
     step, traces = float(summary["step"]), {}
+    probes = probes and set(spread(probes, _vectors(summary)))
     for file, table in summary["tables"].items():
         wanted = [name for name in table["probes"] if probes is None or name in probes]
         if not wanted:
@@ -110,7 +112,13 @@ def _result(folder: Path, summary: dict[str, Any], probes: Collection[str] | Non
         seconds=dict(summary["seconds"]),
         stopped=summary["stopped"],
         limits=[BoundLimit(**limit) for limit in summary.get("limits", [])],
+        vectors=_vectors(summary),
     )
+
+
+def _vectors(summary: dict[str, Any]) -> dict[str, list[str]]:
+    vectors = summary.get("vectors")
+    return vectors if isinstance(vectors, dict) else {}
 
 
 def _measurement(summary: dict[str, Any], name: str) -> Measurement:

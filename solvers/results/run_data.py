@@ -14,7 +14,7 @@ from blocks.metrics.metric import Chart, Measurement, Recording, Span
 from blocks.units import parse_unit, si_unit
 from graph import Diagram
 from graph.diagram import Timing
-from graph.repeats import folded, spread
+from graph.repeats import folded, grouped, spread
 from models.thinning import peak_rows
 from solvers.limits import BoundLimit
 
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     import pandas
 
 ALWAYS: Span = (-math.inf, math.inf)
+
+_MOST_CHARTED = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -188,13 +190,17 @@ class RunData:
         }
 
     def charts(self) -> dict[str, list[Chart]]:
-        """Each metric's pictures, as data."""
-        metrics = self.diagram.metrics if self.diagram else {}
-        return {
-            name: metrics[name].charts(self.recordings())
-            for name in self.measurements
-            if name in metrics
-        }
+        """Each metric's pictures, as data. Of its copies, the first few are drawn."""
+        if self.diagram is None:
+            return {}
+        metrics, recordings, charts = self.diagram.metrics, self.recordings(), {}
+        for stem, names in grouped(self.measurements, self.diagram.vector_metrics).items():
+            for name in (name for name in names[:_MOST_CHARTED] if name in metrics):
+                charts[name] = [
+                    chart if name == stem else replace(chart, title=f"{name}: {chart.title}")
+                    for chart in metrics[name].charts(recordings)
+                ]
+        return charts
 
     def to_pandas(self, probes: Sequence[str] | None = None) -> "pandas.DataFrame":
         """A column for each probe, indexed by time in s. By default, the ordinary probes."""

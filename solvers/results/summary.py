@@ -32,6 +32,7 @@ def summarise(result: RunData, tables: dict[str, list[str]]) -> dict[str, Any]:
         "warnings": result.warnings,
         "limits": [asdict(limit) for limit in result.limits],
         "units": result.units,
+        **({"vectors": result.vectors} if result.vectors else {}),
         "parameters": result.parameters,
         "data": {path: digest for series in data for path, digest in series.hashes.items()},
         "data_notes": [

@@ -10,6 +10,7 @@ from blocks.errors import shown_path
 from blocks.metrics.metric import Figure
 from blocks.units import format_value
 from solvers.limits import BoundLimit
+from solvers.results import overview
 from solvers.results.run_data import RunData
 
 LIMITS_HEADER = ("Block", "Was", "For", "First at")
@@ -58,25 +59,19 @@ def show_result(result: RunData) -> None:
     """The headline figures, limits and verdicts; without metrics, where each probe ended."""
     print(f"{result.name}: {result.steps:,} steps in {result.seconds['run']:.3g} s")
     rows = [
-        [f"{name}.{key}", format_figure(figure)]
-        for name, measurement in result.measurements.items()
-        for key, figure in measurement.figures.items()
-        if figure.headline
+        [f"{name}.{key}", text]
+        for name, figures in overview.headlines(result).items()
+        for key, text in figures.items()
     ]
     if rows:
         print_table(["Metric", "Value"], rows)
     else:
-        ends = {
-            name: format_value(float(trace.values(-1)), trace.unit or "", digits=12)
-            for name, trace in result.traces.items()
-            if trace.timing.rows
-        }
+        ends = overview.last_values(result)
         print_pairs({f"  {name}": f"ends at {end}" for name, end in ends.items()})
     if result.limits:
         print_table(LIMITS_HEADER, map(limit_row, result.limits))
-    for name, measurement in result.measurements.items():
-        if measurement.verdict:
-            print(f"{name}: {measurement.verdict.text}")
+    for name, verdict in overview.verdicts(result).items():
+        print(f"{name}: {verdict.text}")
 
 
 def list_files(paths: Sequence[Path], title: str) -> None:

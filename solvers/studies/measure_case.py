@@ -13,6 +13,8 @@ from blocks.parameters import Formula
 from blocks.setup import Files
 from graph import Diagram, load
 from graph.document import YamlNode
+from graph.repeats import spread
+from solvers.results.overview import MOST_LISTED, verdicts
 from solvers.results.result import Result
 from solvers.running import RunError, run
 from solvers.studies.study_file.case import Case
@@ -75,9 +77,14 @@ def measure_case(
     diagram = load_case(source, case.parameters_at(tuned.values if tuned else None), files)
     result = run(narrowed(diagram, metrics))
     measured = result.measurements.items()
+    many = {
+        name for names in diagram.vector_metrics.values() if names[MOST_LISTED:] for name in names
+    }
     return Outcome(
         figures={
-            f"{name}.{key}": Figure(float(figure.value), figure.unit, figure.headline, figure.rated)
+            f"{name}.{key}": Figure(
+                float(figure.value), figure.unit, figure.headline and name not in many, figure.rated
+            )
             for name, measurement in measured
             for key, figure in measurement.figures.items()
         },
@@ -85,7 +92,7 @@ def measure_case(
         tuned=tuned,
         optimum=metric_identity(diagram, OPTIMUM) if has_optimum else None,
         warnings=_warnings(result, tuning),
-        breaches=[f"{k}: {m.verdict.text}" for k, m in measured if m.verdict and not m.verdict.met],
+        breaches=[f"{name}: {v.text}" for name, v in verdicts(result).items() if not v.met],
     )
 
 
@@ -103,6 +110,7 @@ def load_case(source: YamlNode, parameters: Mapping[str, Any], files: Files) -> 
 
 def narrowed(diagram: Diagram, metrics: Collection[str], probes: Collection[str] = ()) -> Diagram:
     """With only these metrics and probes. The compiler then drops what none of them needs."""
+    metrics, probes = spread(metrics, diagram.vector_metrics), spread(probes, diagram.vector_probes)
     kept = {name: metric for name, metric in diagram.metrics.items() if name in metrics}
     read = {*probes, *(name for m in kept.values() for name in _probes_of(m, diagram))}
     recorded = {name: probe for name, probe in diagram.probes.items() if name in read}

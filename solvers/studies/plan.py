@@ -16,6 +16,7 @@ from graph import Diagram
 from graph.document import YamlNode
 from graph.loading import Source
 from graph.problems import Problems
+from graph.repeats import grouped
 from graph.usage import mentioned, no_effect
 from solvers.studies.confirm_case import Confirmation
 from solvers.studies.measure_case import load_case, narrowed
@@ -225,7 +226,8 @@ class Plan:
         if not hasattr(self, "example"):
             self.example = diagram
             self.parameters = {k: v for k, v in diagram.parameters.items() if k not in study.swept}
-            chosen = diagram.metrics if study.metrics is None else study.metrics
+            own = grouped(diagram.metrics, diagram.vector_metrics)
+            chosen = own if study.metrics is None else study.metrics
             self.metrics = tuple(name for name in chosen if name != OPTIMUM or not study.compared)
         self.parameters = {
             k: v for k, v in self.parameters.items() if diagram.parameters.get(k) == v

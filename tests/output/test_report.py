@@ -11,6 +11,7 @@ import solvers
 from blocks.metrics.metric import Chart, Curve
 from graph import load
 from solvers.plots.report import write_run_report, write_study_report
+from tests.support import run
 
 HOSTILE = "</script><img src=x onerror=alert(1)><b>$x$ &amp; %{y}"
 RANGES = "group => [...group.querySelectorAll('.plot')].map(plot => plot.layout.xaxis.range)"
@@ -159,3 +160,13 @@ def test_thousands_of_blocks_are_not_drawn(make_result, report):
     diagram = load({"simulation": {"step": 1, "stop": 1}, "blocks": blocks})
     write_run_report(make_result({"p": [1, 2]}, diagram=diagram), report, [])
     assert "Too large to draw here" in report.read_text(encoding="utf-8")
+
+
+def test_a_wide_vector_has_a_short_legend_and_names_the_curve_under_the_mouse(report, open_page):
+    blocks = {"k": "type: Constant, count: 41, value: $index"}
+    write_run_report(run(blocks), report, [])
+    page = open_page()
+    expect(page.locator("figcaption span")).to_have_text([f"y[{n}]" for n in (1, 11, 21, 31, 41)])
+    area = page.locator(".nsewdrag").bounding_box()
+    page.mouse.move(area["x"] + area["width"] / 2, area["y"] + area["height"] / 2, steps=2)
+    expect(page.locator(".hovertext")).to_have_text("y[21]: 21")

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from blocks.metrics.metric import Chart, Curve, Span
+from graph.repeats import unnumbered
 from solvers.plots import palette
 from solvers.plots.prefixes import with_prefixes
 from solvers.plots.probe_charts import ProbeCurve, drawable
@@ -66,6 +67,7 @@ def _fair_share(sizes: Sequence[int]) -> int:
 
 
 def _chart(chart: Chart, most: int | None = None) -> dict[str, Any]:
+    named = palette.in_legend(chart.curves)
     return {
         "title": palette.chart_title(chart),
         "kind": chart.kind,
@@ -78,14 +80,15 @@ def _chart(chart: Chart, most: int | None = None) -> dict[str, Any]:
         "xLimits": [(label, float(x)) for label, x in chart.x_limits.items() if np.isfinite(x)],
         "yLimits": [(label, float(y)) for label, y in chart.y_limits.items() if np.isfinite(y)],
         "broken": [(float(x), float(y)) for x, y in chart.broken],
-        "curves": [_curve(curve, most) for curve in chart.curves],
+        "curves": [_curve(curve, most) | {"named": curve in named} for curve in chart.curves],
     }
 
 
 def _curve(curve: Curve, most: int | None) -> dict[str, Any]:
     """`most` is given for curves against time."""
     dash = ("solid", "dash", "dot")[palette.dashes(curve.pen)]
-    pen = {"label": curve.label, "colour": palette.colour(curve.pen), "dash": dash}
+    pen = {"label": curve.label, "colour": palette.colour_of(curve), "dash": dash}
+    pen["family"] = "" if curve.shade is None else unnumbered(curve.label)
     if isinstance(curve, ProbeCurve):  # its times follow from its rows, which saves half the page
         trace = curve.trace
         rows = trace.outline(ALWAYS, most or _size(curve))

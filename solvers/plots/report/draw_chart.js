@@ -97,7 +97,7 @@ class Figure {
     this.plot = this.element.querySelector(".plot");
     this.element.querySelector("b").textContent = chart.title ?? "";
     this.element.querySelector("small").hidden = !this.curves.some(curve => curve.thinned);
-    if (hasLegend) this.curves.forEach(curve => this.addEntry(curve, redraw));
+    if (hasLegend) this.curves.filter(curve => curve.named).forEach(curve => this.addEntry(curve, redraw));
   }
 
   addEntry(curve, redraw) {
@@ -109,6 +109,10 @@ class Figure {
     curve.readout = entry.querySelector("output");
     entry.onclick = () => {
       curve.visible = !curve.visible;
+      // A vector's unnamed elements go with the named one before them.
+      for (let n = this.curves.indexOf(curve) + 1; this.curves[n]?.named === false; n++) {
+        this.curves[n].visible = curve.visible;
+      }
       entry.setAttribute("aria-pressed", curve.visible);
       redraw();
     };
@@ -175,9 +179,10 @@ class ScopeGroup {
       const traces = figure.curves.map(curve => {
         const points = visiblePoints(curve, this.span, 2 * this.pixels);
         return {
-          ...points, visible: curve.visible, hoverinfo: "skip",
+          ...points, visible: curve.visible,
+          ...(curve.family ? {hovertemplate: `${literal(curve.label)}: %{y:.7~g}<extra></extra>`} : {hoverinfo: "skip"}),
           mode: points.x.length < 60 ? "lines+markers" : "lines",
-          line: {color: curve.colour, dash: curve.dash, width: 1.3, shape: figure.chart.yNames.length ? "hv" : "linear"},
+          line: {color: curve.colour, dash: curve.dash, width: curve.family ? 0.8 : 1.3, shape: figure.chart.yNames.length ? "hv" : "linear"},
           marker: {size: 4},
         };
       });
@@ -203,7 +208,7 @@ class ScopeGroup {
       const cursor = figure.element.querySelector(".cursor");
       cursor.hidden = !isInside;
       cursor.style.left = `${left}px`;
-      for (const {x, y, unit, readout} of figure.curves) {
+      for (const {x, y, unit, readout} of figure.curves.filter(curve => curve.named)) {
         const after = Math.min(search(x, time), x.length - 1);
         const n = after > 0 && time - x[after - 1] < x[after] - time ? after - 1 : after;
         const isOnCurve = isInside && time >= x[0] && time <= x.at(-1);

@@ -12,6 +12,7 @@ from typing import Any
 import solvers.plots.report.sections as sections
 from blocks.metrics.metric import Chart
 from graph import Diagram
+from graph.repeats import grouped
 from solvers.plots.palette import with_pens
 from solvers.plots.probe_charts import MOST_PANELS, probe_charts
 from solvers.plots.report.chart_data import chart_data
@@ -23,7 +24,9 @@ def write_run_report(result: RunData, path: Path, charts: Sequence[Chart]) -> No
     """`charts` are the metrics' pictures."""
     plotted = {name for names in result.plots for name in names}
     plotted |= {name for x, names in result.xy_plots for name in (x, *names)}
-    plots = result.plots + [[name] for name in result.traces if name not in plotted]
+    plots = result.plots + [
+        [name] for name in grouped(result.traces, result.vectors) if name not in plotted
+    ]
     panels, xy_charts = probe_charts([result], [""], plots, result.xy_plots)
     findings = sections.verdicts(result) + sections.metrics(result) + sections.limits(result)
     if len(panels) > MOST_PANELS:

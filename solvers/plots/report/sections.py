@@ -10,6 +10,7 @@ from blocks.units import format_quantity
 from graph import Diagram
 from graph.drawing import NoGraphviz, draw, subsystems
 from graph.drawing.captions import typeset
+from solvers.results import overview
 from solvers.results.run_data import RunData, clock_zone
 from solvers.results.terminal import LIMITS_HEADER, format_figure, limit_row, warn
 
@@ -36,8 +37,7 @@ def verdicts(result: RunData) -> str:
     lines = [_note("broken", "Partial result", result.stopped)] if result.stopped else []
     lines += [
         _note("met" if verdict.met else "broken", name, verdict.text)
-        for name, measurement in result.measurements.items()
-        if (verdict := measurement.verdict)
+        for name, verdict in overview.verdicts(result).items()
     ]
     return "".join(lines + [_note("warning", "Warning", text) for text in result.warnings])
 
@@ -48,12 +48,16 @@ def notes(lines: Iterable[str]) -> str:
 
 def metrics(result: RunData) -> str:
     """A card for each metric's headline figures, and all figures in a fold."""
-    cards, rows = [], []
-    for name, measurement in result.measurements.items():
-        figures = measurement.figures.items()
-        rows += [(name, key, format_figure(figure)) for key, figure in figures]
-        if headlines := [(key, format_figure(f)) for key, f in figures if f.headline]:
-            cards.append(f'<div class="card"><h3>{escape(name)}</h3>{_table(headlines)}</div>')
+    cards = [
+        f'<div class="card"><h3>{escape(name)}</h3>{_table(figures.items())}</div>'
+        for name, figures in overview.headlines(result).items()
+        if figures
+    ]
+    rows = [
+        (name, key, format_figure(figure))
+        for name, measurement in result.measurements.items()
+        for key, figure in measurement.figures.items()
+    ]
     everything = _fold("All figures", _table(rows, ("Metric", "Figure", "Value"), "figures"))
     return _section("Metrics", rows and f'<div class="cards">{"".join(cards)}</div>{everything}')
 

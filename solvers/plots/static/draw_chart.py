@@ -44,6 +44,7 @@ def add_legend(
     **place: Any,
 ) -> None:
     """In as many columns as fit."""
+    curves = palette.in_legend(curves)
     labels = [literal(curve.label, _LONGEST_LABEL) for curve in curves]
     column = 0.55 + 0.075 * min(max(map(len, labels)), _LONGEST_LABEL)
     rows = math.ceil(len(labels) / max(int(inches / column), 1))
@@ -118,7 +119,7 @@ class _Grouped(ticker.ScalarFormatter):
 
 def _pen(curve: Curve) -> dict[str, Any]:
     dashes = ("-", "--", ":")[palette.dashes(curve.pen)]
-    return {"color": palette.colour(curve.pen), "linestyle": dashes}
+    return {"color": palette.colour_of(curve), "linestyle": dashes}
 
 
 def _style(axes: Axes) -> None:
@@ -162,6 +163,8 @@ def _draw_line(axes: Axes, curve: Curve, style: dict[str, Any], time: TimeAxis |
     x, y = curve.points(time.span, _MOST_POINTS) if time else (curve.x, curve.y)
     marker = "o" if len(y) <= (1 if time else _MOST_MARKED) else ""
     style = style | {"linewidth": 0.8 if _is_busy(y) else 1.4, "marker": marker, "markersize": 4}
+    if curve.shade is not None:
+        style |= {"linewidth": 0.6, "markersize": 2}
     (line,) = axes.plot(time.position(x) if time else x, y, **style)
     if time:
 

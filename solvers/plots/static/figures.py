@@ -15,7 +15,7 @@ from matplotlib.gridspec import GridSpec
 from blocks.metrics.metric import Chart, Span
 from blocks.units import format_quantity
 from solvers.plots.overlay import run_labels
-from solvers.plots.palette import LIMIT_COLOUR, with_pens
+from solvers.plots.palette import LIMIT_COLOUR, in_legend, with_pens
 from solvers.plots.prefixes import with_prefixes
 from solvers.plots.probe_charts import MOST_PANELS, probe_charts
 from solvers.plots.static.draw_chart import add_legend, draw_chart, literal
@@ -150,7 +150,8 @@ def _add_legend_above(axes: Axes, chart: Chart, inches: float) -> None:
 
 def _height(panel: Chart, panels: int) -> float:
     """Inches. A panel that compares curves gets more, also for its legend."""
-    return max(3.6 / panels, 1.5) + (0.9 + 0.04 * len(panel.curves) if panel.curves[1:] else 0)
+    named = len(in_legend(panel.curves))
+    return max(3.6 / panels, 1.5) + (0.9 + 0.04 * named if named > 1 else 0)
 
 
 def _stack(figure: Figure, grid: GridSpec, panels: list[Chart], start: datetime | None) -> None:

@@ -11,14 +11,18 @@ from blocks.metrics.metric import Chart, Curve, Recording
 from blocks.setup import Files
 from graph import Diagram
 from graph.document import YamlNode
+from graph.repeats import spread
 from models.thinning import peak_rows
 from solvers.plots.overlay import overlay_charts
+from solvers.plots.palette import evenly
 from solvers.results.result import Result
 from solvers.running import run
 from solvers.studies.measure_case import load_case, narrowed
 from solvers.studies.study_file.keys import PanelKeys
 
 _MOST_POINTS = 2000
+_MOST_ELEMENTS = 3
+"""Of a vector, each with a chart of its own, since colours tell the cases apart."""
 
 
 def case_charts(
@@ -34,7 +38,8 @@ def case_charts(
         span = _span(panel, diagram)
         try:
             if panel.probe:
-                charts.append([_probe_chart(result, panel.probe, panel.behind, span)])
+                shown = evenly(spread([panel.probe], result.vectors), _MOST_ELEMENTS)
+                charts.append([_probe_chart(result, name, panel.behind, span) for name in shown])
             else:
                 charts.append(_metric_charts(diagram, result, panel, span))
         except ValueError as error:
@@ -47,7 +52,7 @@ def _probe_chart(
 ) -> Chart:
     """The probe's curve comes first."""
     curves, recordings = [], result.recordings()
-    for name in filter(None, (probe, behind)):
+    for name in evenly(spread(filter(None, (probe, behind)), result.vectors), 1 + _MOST_ELEMENTS):
         trace, rows = result.traces[name], _rows(recordings[name], span)
         kept = rows.start + peak_rows(trace.si_values[rows], _MOST_POINTS)
         curves.append(Curve(name, trace.times(kept), trace.values(kept)))
@@ -63,6 +68,8 @@ def _metric_charts(
         rows = _rows(recording, span)
         start = recording.start + rows.start * recording.interval
         recordings[name] = replace(recording, values=recording.values[rows], start=start)
+    if members := diagram.vector_metrics.get(panel.metric or ""):
+        raise InputError(f"'{panel.metric}' has copies", f"Name one, as in {members[0]}.")
     charts = diagram.metrics[panel.metric or ""].charts(recordings)
     titles = [chart.title for chart in charts]
     if panel.chart and charts and panel.chart not in titles:

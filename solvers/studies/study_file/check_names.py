@@ -9,6 +9,7 @@ from blocks.metrics.metric import Figure, Recording
 from blocks.units import si_unit
 from graph import Diagram
 from graph.problems import Problems
+from graph.repeats import spread
 from solvers.studies.study_file.keys import MULTIPLE, OPTIMUM, TUNED, UsedName
 from solvers.studies.study_file.read_study import Study
 from solvers.studies.workers.user_types import is_built_in
@@ -18,6 +19,7 @@ def check_names(
     study: Study, diagram: Diagram, measured: Sequence[str], problems: Problems
 ) -> None:
     """`measured` names the metrics that the study keeps."""
+    measured = spread(measured, diagram.vector_metrics)
     examples, unknown = _example_figures(diagram)
     units = {name: figure.unit for name, figure in examples.items()}
     if study.compared:
@@ -34,10 +36,21 @@ def check_names(
         metric = name.rpartition(".")[0]
         with problems.caught(place):
             if kind in ("probe", "metric"):
-                _find(name, list(diagram.probes if kind == "probe" else diagram.metrics), kind)
+                valid = [*diagram.vector_probes, *diagram.probes]
+                _find(
+                    name,
+                    valid if kind == "probe" else [*diagram.vector_metrics, *diagram.metrics],
+                    kind,
+                )
             elif kind == "size":
                 _check_size(name, study)
             elif kind == "figure" or name not in axes:
+                if members := diagram.vector_metrics.get(metric):
+                    raise InputError(
+                        f"'{metric}' is measured for each of {len(members)} elements",
+                        f"Name one, as in {members[0]}{name.removeprefix(metric)}, or measure "
+                        "the output of a SumElements, Min or Max.",
+                    )
                 if metric in diagram.metrics and metric not in measured:
                     raise InputError(f"'{metric}' is not measured", "Add it to 'metrics'.")
                 if metric not in unknown:
