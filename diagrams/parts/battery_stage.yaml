@@ -11,6 +11,7 @@ parameters:
   soc_min: 10 %
   soc_max: 90 %
   period: 100 us
+  model: BidirectionalConverter  # or switched_bidirectional.yaml
   # The rest is the Aalborg stage, scaled to those ratings
   volts: $battery_voltage / 201.5 V
   amperes: $rated / 900 W / $volts
@@ -28,7 +29,7 @@ blocks:
                  lower: -50 V * $volts, upper: 50 V * $volts, forward: [period]}
   duty: {type: DutyCycle, working_voltage: $battery_voltage, sized_by: $bus_voltage,
          forward: [period]}
-  converter: {type: BidirectionalConverter, forward: [inductance, resistance]}
+  converter: {type: $model, forward: [inductance, resistance]}
 
 connections:
   - power -> limits.power

@@ -9,6 +9,7 @@ parameters:
   peak_voltage: 269.6 V  # the array's, at its maximum power point
   bus_voltage: 650 V
   period: 100 us
+  model: Boost  # or switched_boost.yaml
   # The rest is the Aalborg stage, scaled to those ratings
   volts: $peak_voltage / 269.6 V
   amperes: $rated / 900 W / $volts
@@ -40,7 +41,7 @@ blocks:
   current_loop: {type: PI, bandwidth: $current_bandwidth, storage: $inductance, integral_share: 9 %,
                  lower: -50 V * $volts, upper: 50 V * $volts, forward: [period]}
   duty: {type: DutyCycle, working_voltage: $peak_voltage, sized_by: $bus_voltage, forward: [period]}
-  converter: {type: Boost, forward: [capacitance, inductance, resistance, initial_voltage]}
+  converter: {type: $model, forward: [capacitance, inductance, resistance, initial_voltage]}
 
 connections:
   - i_pv -> converter.i_in, tracker.i, voltage_loop.start

@@ -12,6 +12,7 @@ parameters:
   frequency: 50 Hz
   phase: 0 rad  # the grid's at time 0
   period: 100 us
+  model: ThreePhaseInverter  # or switched_inverter.yaml
   # The rest is the Aalborg stage, scaled to those ratings
   size: $plant_rated / 900 W
   rated: 2.2 kW * $size
@@ -47,7 +48,7 @@ blocks:
   current_loop_beta: *current_loop
   modulator_alpha: &modulator {type: Modulator, sized_by: $bus_voltage, forward: [period]}
   modulator_beta: *modulator
-  bridge: {type: ThreePhaseInverter, start_phase: $phase, forward: [inductance, resistance]}
+  bridge: {type: $model, start_phase: $phase, forward: [inductance, resistance]}
 
 connections:
   - v_dc -> bus_error.u1, modulator_alpha.v_dc, modulator_beta.v_dc, bridge.v_dc
