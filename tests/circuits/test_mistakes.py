@@ -1,0 +1,132 @@
+"""What is wrong with a circuit is said, with the elements and the time or the line."""
+
+import pytest
+from pytest import approx
+
+import solvers
+from tests.circuits.helpers import circuit, last, pwm, simulated, sine, wired
+from tests.support import refusal
+
+FILE = """\
+simulation: {step: 1 ms, stop: 1 s}
+blocks:
+  stage:
+    type: Circuit
+    elements:
+      supply: {type: VoltageSource, nodes: [in, 0], value: 10 V}
+      l: {type: Inductor, nodes: [in, out], value: 2 mH}
+      load: {type: Resistor, nodes: [out, 0], value: 5 ohm}
+  rated: {type: Constant, value: $stage.supply.value / $stage.load.value}
+probes: {i: stage.l.i, rated: rated}
+"""
+
+
+def stop(block, *drives, **options):
+    with pytest.raises(solvers.RunError) as caught:
+        simulated(block, *drives, probes=[], **{"step": 1e-3, "stop": 0.02} | options)
+    return str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "line", "told"),
+    [
+        ("[out, 0]", "[ou, 0]", 7, "its node 'out' dangles"),
+        ("[in, out]", "[in]", 7, "it has 1 nodes, and needs 2"),
+        ("[in, out]", "[in, in]", 7, "both its ends are at the node 'in'"),
+        ("Inductor", "Inducter", 7, "Did you mean 'Inductor'"),
+        ("2 mH", "2 uF", 7, "stage.l.value"),
+        ("value: 5", "valeu: 5", 8, "Did you mean 'value'"),
+        (", value: 2 mH", "", 7, "'value' is missing"),
+        (", value: 10 V", "", 3, "stage.supply"),
+        ("$stage.load", "$stage.lod", 9, "Did you mean 'load'"),
+        ("stage.l.i", "stage.l.j", 10, "l.i"),
+    ],
+)
+def test_a_mistake_in_the_file(tmp_path, right, wrong, line, told):
+    (path := tmp_path / "wrong.yaml").write_text(FILE.replace(right, wrong))
+    assert f"wrong.yaml:{line}:" in refusal(path)
+    assert told in refusal(path)
+
+
+def test_an_elements_key_is_set_and_read_by_its_name(tmp_path):
+    (path := tmp_path / "stage.yaml").write_text(FILE)
+    assert last(solvers.simulate(path, {"stage.load.value": "4 ohm"})) == approx([2.5, 2.5])
+    result = solvers.simulate(path, {"stage.load.value": [1, 2]})
+    assert [list(result[name][-1]) for name in ("i", "rated")] == [approx([10, 5])] * 2
+    assert "Did you mean 'stage.load'" in refusal(path, {"stage.lod.value": 1})
+
+
+def test_a_shorted_source():
+    gates = pwm("h", 0.52, 100), pwm("h.lower", 0.47, 100, inverted=True)
+    told = stop(circuit("v p 0 10; h p m 0; r m 0 1"), *gates)
+    assert "t = 0.0047" in told
+    assert "shorted, round the loop of 'v', 'h.upper' and 'h.lower'" in told
+
+
+def test_a_source_that_a_diode_shorts_once_it_turns():
+    told = stop(circuit("v a 0; r a 0 1; d 0 a"), sine("v", 1), step=3e-3, stop=0.03)
+    assert "t = 0.01" in told
+    assert "'v' and 'd'" in told
+
+
+def test_an_interrupted_inductor_and_the_advice():
+    netlist = "v a 0 10; q a x; l x b 1e-3; r b 0 10"
+    told = stop(circuit(netlist), pwm("q", 0.25, 100))
+    assert "t = 0.0025" in told
+    assert "the current in 'l', 1 A, is interrupted, with 'q' open" in told
+    options = {"probes": ["mean l.i"], "every": 0.01, "step": 1e-3, "stop": 0.02}
+    result = simulated(circuit(netlist + "; d 0 x"), pwm("q", 0.25, 100), **options)
+    assert last(result) == approx([0.25], rel=1e-5)
+
+
+def test_an_initial_current_with_no_way_to_flow():
+    told = stop(circuit("l a 0 1; d a 0", l={"initial": 2}))
+    assert "t = 0 s" in told
+    assert "'l', 2 A, is interrupted, with 'd' open" in told
+
+
+def test_a_current_source_with_no_way_to_flow():
+    told = stop(circuit("i 0 a 1; q a 0"), pwm("q", 0.5, 100))
+    assert "the current of 'i' has no way to flow, with 'q' open" in told
+
+
+def test_diodes_that_cannot_settle():
+    """The source always takes the side that makes the diode's state the wrong one."""
+    contrary = {"type": "Expression", "expression": "where(x > 0.5, -1, 1)"}
+    lagless = {"u": contrary}, ["c.r.v -> u", "u -> c.v"]
+    told = stop(
+        circuit("v a 0; d a b; r b c 1; c c 0 1; v2 e 0 1; d2 e b", d2={"resistance": 5}), lagless
+    )
+    assert "t = " in told
+
+
+def test_a_duty_at_a_gate():
+    duty = {"duty": {"type": "Constant", "value": 0.4}}, ["duty -> c.q"]
+    assert "Put a PWM block" in stop(circuit("v a 0 1; q a b; r b 0 1"), duty)
+
+
+def test_a_capacitor_that_a_switch_empties_is_reported_with_the_energy():
+    block = circuit("v a 0 10; r a b 1; c b 0 1e-6; q b 0")
+    result = simulated(block, pwm("q", 0.5, 100), probes=["c.v"], step=1e-3, stop=0.025)
+    (warning,) = result.warnings
+    assert "'c' was forced to jump, first at t = 0.01 s" in warning
+    assert "100 uJ" in warning
+
+
+def test_initial_values_that_disagree():
+    block = circuit("c1 a 0 1; c2 a 0 3", c1={"initial": 8})
+    result = simulated(block, probes=["c2.v"], stop=0.1)
+    assert list(result["c2.v"]) == approx([2, 2])
+    assert "'c1' starts at 2 V, not at its initial 8 V" in result.warnings[0]
+
+
+def test_a_battery_straight_across_a_capacitor():
+    blocks = {"battery": {"type": "Battery"}, "out": {"type": "Gain", "gain": -1}}
+    battery = blocks, ["battery.v -> c.v", "c.v.i -> out -> battery.i"]
+    with pytest.raises(solvers.InputError, match="Give that capacitor, or the source, a 'resis"):
+        solvers.simulate(wired(circuit("v a 0; c a 0 1e-3; r a 0 100"), battery, probes=["c.v"]))
+
+
+def test_ringing_that_no_step_of_this_length_can_follow():
+    told = stop(circuit("v a 0 1; l a b 1e-9; c b 0 1e-12"))
+    assert "rings too fast" in told
