@@ -168,10 +168,14 @@ class Engine:
         self._equations.stops.append(Check(self._block, casadi.SX(condition), self._steps, ""))
 
     def network(
-        self, topologies: Topologies, gates: list[Signal], sources: list[Signal]
+        self,
+        topologies: Topologies,
+        gates: list[Signal],
+        sources: list[Signal],
+        starts: list[Signal | None],
     ) -> list[Signal]:
         """For `Circuit`: the voltages and then the currents of a switched linear network."""
-        return trace_network(self._equations, self._block, topologies, gates, sources)
+        return trace_network(self._equations, self._block, topologies, gates, sources, starts)
 
     def _finish(self) -> None:
         """Join each state's resets to what else the block has said of it, in whatever order."""

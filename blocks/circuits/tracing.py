@@ -13,10 +13,11 @@ def trace_network(
     topologies: Topologies,
     gates: list[Signal],
     sources: list[Signal],
+    starts: list[Signal | None],
 ) -> list[Signal]:
-    """Gives the voltages, then the currents."""
+    """Gives the voltages, then the currents. `starts` replace the states' initial values."""
 
-    def new_state(name: str, initial: float) -> State:
+    def new_state(name: str, initial: Signal) -> State:
         equations.states.append(
             State(f"{block}.{name}", casadi.SX.sym(name), casadi.SX(initial), 1)
         )
@@ -27,6 +28,8 @@ def trace_network(
         new_state(f"{branch.name}.{'i' if branch.kind == 'inductor' else 'v'}", branch.initial or 0)
         for branch in topologies.states
     ]
+    for state, start in zip(states, starts, strict=True):
+        state.initial = state.initial if start is None else casadi.SX(start)
     gates, sources = list(map(casadi.SX, gates)), list(map(casadi.SX, sources))
     slopes = [
         equations.primitive("slope", signal)

@@ -26,7 +26,8 @@ class Circuit(_Continuous):
 
     Every element has the outputs `v` (its first node less its second) and `i` (through it, from
     first to second), as in `stage.l.i`. Each gate, and each source without a `value`, is an input
-    of the element's name.
+    of the element's name. A capacitor or an inductor has the optional input `start`, whose value
+    at time 0 replaces `initial`.
     """
 
     elements = Members(
@@ -49,10 +50,14 @@ class Circuit(_Continuous):
 
     def input_ports(self) -> dict[str, Input]:
         units = {"voltage": "V", "current": "A", "valve": ""}
-        return {
+        ports = {
             branch.input: Input(units[branch.kind], optional=branch.input.endswith(_LOWER))
             for branch in self.netlist.branches
             if branch.input
+        }
+        return ports | {
+            f"{state.name}.start": Input("A" if state.kind == "inductor" else "V", optional=True)
+            for state in self.netlist.states
         }
 
     def output_ports(self) -> dict[str, Output]:
@@ -62,7 +67,8 @@ class Circuit(_Continuous):
     def equations(self, engine: Engine) -> None:
         gates = [self._gate(engine, valve.input) for valve in self.netlist.valves if valve.input]
         sources = [self.signals[str(source.input)] for source in self.netlist.sources]
-        outputs = engine.network(Topologies(self.netlist, engine.step), gates, sources)
+        starts = [self.signals[f"{state.name}.start"] for state in self.netlist.states]
+        outputs = engine.network(Topologies(self.netlist, engine.step), gates, sources, starts)
         self.signals.update(zip(self.output_ports(), outputs, strict=True))
 
     def _gate(self, engine: Engine, name: str) -> Signal:

@@ -2,6 +2,7 @@
 
 import argparse
 
+from blocks.equations import Network
 from blocks.setup import Files
 from blocks.units import format_quantity
 from graph import Diagram
@@ -36,14 +37,26 @@ def execute(options: argparse.Namespace) -> int:
     terminal.print_pairs(_description(diagram))
     for loop in once(" -> ".join([*tear.cycle, tear.cycle[0]]) for tear in system.tears):
         print(f"Algebraic loop, solved at every stage: {loop}")
+    for network in system.equations.networks:
+        terminal.print_pairs(_circuit(network))
     simulation = Simulation(system)
     too_long = step_warning(simulation)
-    terminal.warn(diagram.warnings + ([too_long] if too_long else []))
+    terminal.warn([*diagram.warnings, *simulation.warnings(), *filter(None, [too_long])])
     simulation.compile(optimise=False)
     if not simulation.advance(1):
         raise RunError(diagnose(simulation))
     print(f"{options.file}: no errors")
     return 0
+
+
+def _circuit(network: Network) -> dict[str, str]:
+    netlist = network.topologies.netlist
+    names = {
+        "states": [state.name.removeprefix(f"{network.block}.") for state in network.states],
+        "switches": [valve.name for valve in netlist.valves if valve.input],
+        "diodes": [valve.name for valve in netlist.diodes],
+    }
+    return {"circuit": network.block} | {key: ", ".join(names[key]) or "none" for key in names}
 
 
 def _description(diagram: Diagram) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """An independent solution of a circuit: plain nodal analysis, and SciPy's matrix exponential.
 
-Nothing is ideal here. Each valve is a small or a large resistance, and each capacitor and source has
-a small one, so no case is special. The errors of that are about 1e-5.
+Nothing is ideal here. Each valve is a small or a large resistance, and each capacitor and source
+has a small one, so no case is special. The errors of that are about 1e-5.
 """
 
 import functools
@@ -32,7 +32,7 @@ class Oracle:
         )
 
     def _model(self, on):
-        """On (states, sin, cos, 1): the slopes, and by how much each diode is in the wrong state."""
+        """On (states, sin, cos, 1): the slopes, and by how much each diode's state is wrong."""
         size, nodes = len(self.states) + 3, len(next(iter(self.ends.values())))
         unit, names = np.eye(size), list(self.elements)
         matrix = np.zeros((nodes + len(names),) * 2)

@@ -203,6 +203,13 @@ def test_the_first_row_is_settled_and_a_filter_rests_on_it():
     assert not result.warnings
 
 
+def test_a_state_starts_from_a_signal():
+    start = {"level": {"type": "Constant", "value": 3}}, ["level -> c.c.start"]
+    result = simulated(circuit("c a 0 1; r a 0 1", c={"initial": 1}), start, probes=["c.v"])
+    assert result["c.v"] == approx(3 * np.exp(-result.time), rel=1e-13)
+    assert not result.warnings
+
+
 def test_more_switches_than_a_table_could_index():
     cells = "".join(f"; q{k} a x{k}; r{k} x{k} 0 1" for k in range(18))
     gates = [pwm(f"q{k}", (k + 1) / 19, 1e3, phase=k) for k in range(18)]

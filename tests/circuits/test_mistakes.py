@@ -91,13 +91,15 @@ def test_a_current_source_with_no_way_to_flow():
 
 
 def test_diodes_that_cannot_settle():
-    """The source always takes the side that makes the diode's state the wrong one."""
-    contrary = {"type": "Expression", "expression": "where(x > 0.5, -1, 1)"}
-    lagless = {"u": contrary}, ["c.r.v -> u", "u -> c.v"]
-    told = stop(
-        circuit("v a 0; d a b; r b c 1; c c 0 1; v2 e 0 1; d2 e b", d2={"resistance": 5}), lagless
-    )
-    assert "t = " in told
+    """The source turns round as soon as the diode conducts."""
+    contrary = {"u": {"type": "Expression", "expression": "3 * x + 1"}}, ["c.r.v -> u -> c.v"]
+    told = stop(circuit("v a 0; d a b; r b 0 1"), contrary)
+    assert "t = 0 s: c: the diodes cannot settle, as 'd' would turn on and off" in told
+
+
+def test_a_gate_that_undoes_itself():
+    lagless = {"u": {"type": "Expression", "expression": "x < 0.5"}}, ["c.r.v -> u -> c.q"]
+    assert "without end in 'c'" in stop(circuit("v a 0 1; q a b; r b 0 1"), lagless)
 
 
 def test_a_duty_at_a_gate():

@@ -120,8 +120,8 @@ def alone(kind, keys, slope=0):
     for port in part.inputs:
         level = SOUND_INPUTS.get(f"{kind}.{port}", SOUND_INPUTS.get(port, 1))
         ramp = {"type": "Ramp", "slope": slope, "initial": level}
-        source["blocks"][f"to_{port}"] = ramp
-        source["connections"].append(f"to_{port} -> b.{port}")
+        source["blocks"][name := f"to_{port}".replace(".", "_")] = ramp
+        source["connections"].append(f"{name} -> b.{port}")
     source["probes"] = [f"b.{port}" for port in part.outputs]
     return source
 

@@ -29,6 +29,8 @@ class FirstTopology:
         switch.program.effects.append(n.check(n.lt(passes, _MOST_PASSES), data=(1,)))
         switch.then([(n.any(n.any([p.is_open, p.has_jumped]) for p in looks), switch)], None)
         updates = {phases.slot: nodes.constant(switch.number), passes: nodes.zero}
+        self._given = {slot: nodes.slot() for each in circuits for slot in each.motion.states}
+        updates |= {copy: slot for slot, copy in self._given.items()}
         for circuit in circuits:
             updates |= circuit.inputs(stages.instant)
         self.program = Program([], [], updates, phases.programs, phases.slot, (switch.number,))
@@ -36,19 +38,18 @@ class FirstTopology:
         self.states = [state for each in networks for state in (each.topology, *each.states)]
 
     def overruled(self, memory: NDArray[np.float64]) -> list[str] | None:
-        """Warnings of `initial` values that could not be kept. None if a current was cut off."""
+        """Warnings of initial values that could not be kept. None if a current was cut off."""
         warnings = []
         for circuit in self._circuits:
             motion = circuit.motion
             for branch, slot in zip(motion.topologies.states, motion.states, strict=True):
-                value, is_coil = memory[slot.data], branch.kind == "inductor"
-                if branch.initial is None or math.isclose(
-                    value, branch.initial, rel_tol=1e-6, abs_tol=1e-12
-                ):
+                initial, value = memory[self._given[slot].data], memory[slot.data]
+                is_given, is_coil = initial or branch.initial is not None, branch.kind == "inductor"
+                if not is_given or math.isclose(value, initial, rel_tol=1e-6, abs_tol=1e-12):
                     continue
                 if is_coil and not value:
                     return None
-                given, got = (format_quantity(x, "VA"[is_coil]) for x in (branch.initial, value))
+                given, got = (format_quantity(x, "VA"[is_coil]) for x in (initial, value))
                 warnings.append(
                     f"{circuit.block}: '{branch.name}' starts at {got}, not at its initial "
                     f"{given}, since it shares its {'flux' if is_coil else 'charge'} with what "
