@@ -12,7 +12,7 @@ from blocks.errors import InputError, Location, suggestion
 from blocks.parameters import UnitName
 from blocks.units import format_quantity, si_unit
 from graph.connections import Wires
-from graph.diagram import Diagram, Part
+from graph.diagram import Diagram, Part, split_index
 from graph.document import YamlNode
 from graph.problems import Problems
 
@@ -25,8 +25,20 @@ class Feed:
     """An input's values, each held until the next."""
 
     values: NDArray[np.float64]
+    """With a column for each element of a vector, or one for all."""
     times: NDArray[np.float64] | None = None
     """None for a value at each step."""
+
+    def element(self, name: str, number: int | None, width: int) -> "Feed":
+        """For one element of an input of that width; a scalar has neither."""
+        if self.values.ndim == 1:
+            return self
+        if (columns := self.values.shape[1]) != max(width, 1):
+            raise InputError(
+                f"the input '{name}' is given {columns} columns, but takes {max(width, 1)}",
+                "Give a row for each time, and a column for each element.",
+            )
+        return replace(self, values=np.ascontiguousarray(self.values[:, (number or 1) - 1]))
 
     def at_times(self, step: float) -> NDArray[np.float64]:
         return np.arange(len(self.values), dtype=float) * step if self.times is None else self.times
@@ -87,7 +99,9 @@ class Drive:
                 raise node.error(f"'{name}' is an input and {other}", "Rename one.")
             keys = {"type": replace(node, value=Inport.__name__)}
             head = str(node.value).replace(",", ".").partition(".")[0].strip()
-            if node.value is not None and (head in blocks or "." in str(node.value)):
+            if isinstance(node.value, dict):
+                keys |= _vector_keys(name, node)
+            elif node.value is not None and (head in blocks or "." in str(node.value)):
                 wires.append(replace(node, value=f"{name} -> {node.value}"))
             else:
                 keys["unit"] = node
@@ -111,7 +125,9 @@ class Drive:
         for name, inport in inports(diagram).items():
             port = f"{name}.y"
             if self.feeds:
-                inport.feed = feed = self.feeds[name]
+                vector, number = split_index(name) if name not in self.feeds else (name, None)
+                width = len(diagram.top.children[vector].copies)
+                inport.feed = feed = self.feeds[vector].element(vector, number, width)
                 if feed.end(diagram.step) < (diagram.steps - 1) * diagram.step:
                     diagram.warnings.append(_too_short(name, feed, diagram))
             stated = {
@@ -143,6 +159,14 @@ def _ports(section: YamlNode, kind: str) -> dict[str, YamlNode]:
     if isinstance(section.value, list):
         return {str(item.value): replace(item, value=None) for item in section.value}
     return dict(section.mapping(f"'{kind}'", f"{kind}: [u]"))
+
+
+def _vector_keys(name: str, port: YamlNode) -> dict[str, YamlNode]:
+    """A vector has an `Inport` for each element."""
+    keys = dict(port.mapping("a port"))
+    if (width := keys.pop("width", None)) and width.value == "any":
+        raise port.error(f"the input '{name}' needs a fixed width", "Give one, as in 'width: 3'.")
+    return keys | ({"count": width} if width else {})
 
 
 def _too_short(name: str, feed: Feed, diagram: Diagram) -> str:

@@ -21,6 +21,7 @@ COMMANDS = {
     "draw": "Draw a diagram as SVG or PNG",
     "plot": "Plot, overlay or export saved results",
     "linearize": "State space, Bode plot and margins between two signals",
+    "export": "Export a diagram as C or as an FMU",
     "blocks": "List the block types, or explain one",
     "examples": "List the shipped diagrams, or copy them into a folder",
     "schema": "Print the JSON Schema of diagram files",

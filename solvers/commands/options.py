@@ -39,14 +39,19 @@ def is_study(options: argparse.Namespace, files: Files) -> bool:
     )
 
 
+def prepare_diagram(options: argparse.Namespace, files: Files | None = None) -> None:
+    """Refuse a study, and load the user's blocks."""
+    if is_study(options, files or Files()):
+        raise InputError(f"{options.file} is a study", "Give the diagram that it names.")
+    load_user_blocks(options)
+
+
 def load_diagram(
     options: argparse.Namespace, files: Files | None = None, probes: Sequence[str] = ()
 ) -> Diagram:
     """The diagram that the options name, with their blocks and parameters."""
     files = files or Files()
-    if is_study(options, files):
-        raise InputError(f"{options.file} is a study", "Give the diagram that it names.")
-    load_user_blocks(options)
+    prepare_diagram(options, files)
     return load(options.file, parameters(options), probes=probes, files=files)
 
 

@@ -14,7 +14,11 @@ def read_feeds(inputs: Mapping[str, Any]) -> dict[str, Feed]:
     """Time 0 is the earliest time stamp among the series that have such."""
     pandas = sys.modules.get("pandas")  # no series can exist before pandas is imported
     given = {str(name): values for name, values in inputs.items()}
-    indexes = {n: v.index for n, v in given.items() if pandas and isinstance(v, pandas.Series)}
+    indexes = {
+        n: v.index
+        for n, v in given.items()
+        if pandas and isinstance(v, pandas.Series | pandas.DataFrame)
+    }
     stamped = {n: index for n, index in indexes.items() if index.dtype.kind == "M" and len(index)}
     if len({index.tz is None for index in stamped.values()}) > 1:
         raise InputError(
@@ -30,15 +34,16 @@ def _feed(name: str, given: Any, index: Any) -> Feed:
         values = np.atleast_1d(np.array(given, dtype=float))
     except (TypeError, ValueError):
         values = np.empty(0)
-    if values.ndim != 1 or not values.size:
+    if values.ndim > 2 or not values.size:
         raise InputError(
             f"the input '{name}' is no row of numbers",
             "Give a number, an array with a value for each step, or a pandas series, in SI.",
         )
-    if len(bad := np.flatnonzero(~np.isfinite(values))):
-        place = f"position {bad[0]}" if index is None else str(given.index[bad[0]])
+    if len(bad := np.argwhere(~np.isfinite(values))):
+        place = f"position {bad[0, 0]}" if index is None else str(given.index[bad[0, 0]])
         raise InputError(
-            f"the input '{name}' is {values[bad[0]]} at {place}", "Fill its gaps, or drop them."
+            f"the input '{name}' is {values[tuple(bad[0])]} at {place}",
+            "Fill its gaps, or drop them.",
         )
     if index is None:
         return Feed(values)

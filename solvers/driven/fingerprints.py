@@ -21,7 +21,8 @@ def fingerprints(system: System, parameter: str) -> list[tuple[str, int]]:
         [item for item, symbolic in zip(items, is_symbolic, strict=True) if symbolic]
     )
     hashes: dict[Node, int] = {}
-    tables: dict[Buffer, int] = {}
+    circuits = (network.topologies for network in system.equations.networks)
+    tables = {translator.nodes.table(c.table): hash(c.table[: c.used].tobytes()) for c in circuits}
     for node in walk(roots):
         data = node.data
         if isinstance(data, Buffer):
@@ -54,4 +55,16 @@ def _stated(system: System, parameter: str) -> Iterator[tuple[str, Any]]:
     for check in (*equations.checks, *equations.requirements, *equations.stops):
         yield check.block, check.condition
     yield from ((limit.block, limit.condition) for limit in equations.limits)
-    yield "simulation", (equations.step, system.diagram.method, list(equations.breaks))
+    for network in equations.networks:
+        yield from ((network.block, signal) for signal in (*network.gates, *network.sources))
+        yield network.block, network.topologies.netlist.branches
+    yield from (("simulation", signal) for signal in equations.located)
+    yield (
+        "simulation",
+        (
+            equations.step,
+            system.diagram.method,
+            system.diagram.locates_events,
+            list(equations.breaks),
+        ),
+    )

@@ -81,7 +81,10 @@ class Stepper(Simulation):
 
     def begin(self) -> None:
         """Work out the state at time 0 from the inputs and parameters as they stand."""
-        starter, values = self._starter, self.start.values
+        starter, values, places = self._starter, self.start.values, [*self.settable.values()]
+        given = self.memory[places]
+        self.memory[:] = self.stages.nodes.slot_values
+        self.memory[places] = given
         self._take_start(starter.read(self.memory, 0) if starter else self.evaluate(values))
 
     def record_until(self, end: int, keep_going: Callable[[], bool]) -> bool:

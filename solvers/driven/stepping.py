@@ -1,11 +1,14 @@
 """A diagram inside the user's own loop."""
 
+import itertools
 import numbers
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
+
+import numpy as np
 
 from blocks import ANY, InputError
 from blocks.errors import Location, suggestion
@@ -58,7 +61,7 @@ class Run:
     """A diagram under way. `run[name]` sets an input or a tunable parameter, or reads a signal.
 
     Values are in SI. An input is held until it is set again, and an output or a probe is read at
-    the present instant, with the inputs as they stand.
+    the present instant, with the inputs as they stand. A vector is an array.
     """
 
     def __init__(self, opened: OpenSystem, started: float) -> None:
@@ -99,8 +102,11 @@ class Run:
         units |= {name: opened.unit_of(name) for name in self._settable}
         return {name: unit or "" for name, unit in units.items()}
 
-    def __setitem__(self, name: str, value: float | str) -> None:
+    def __setitem__(self, name: str, value: Any) -> None:
         if name not in self._settable:
+            if elements := _elements(name, self._settable):
+                self._set_vector(name, elements, value)
+                return
             raise KeyError(
                 f"'{name}' is neither an input nor a tunable parameter. "
                 + suggestion(name, self._settable)
@@ -113,11 +119,13 @@ class Run:
         if self._unset and not self._stepper.count:
             self._unset.discard(name)
 
-    def __getitem__(self, name: str) -> float:
+    def __getitem__(self, name: str) -> Any:
         index = self._readable.get(name)
         if index is None:
             if name in self._settable:
                 return self._memory[self._settable[name]]
+            if elements := _elements(name, self._readable) or _elements(name, self._settable):
+                return np.array([self[element] for element in elements])
             raise KeyError(
                 f"'{name}' is neither an output nor a probe. {suggestion(name, self.units)} "
                 "To read another signal, name it in start's 'probes'."
@@ -171,9 +179,11 @@ class Run:
         """What `simulate` gives for a run that stops now. The run can go on afterwards."""
         saved = self.snapshot()
         try:
+            self._stepper.last_count = self._stepper.count
             self._advance_to(self._stepper.count + 1)
             result, log = self._recorded(is_sound=True)
         finally:
+            self._stepper.last_count = None
             self.restore(saved)
             if self._is_closed:
                 self._stepper.close()
@@ -243,6 +253,16 @@ class Run:
         result.warnings += duration_warnings(diagram) + log.warnings()
         return result, log
 
+    def _set_vector(self, name: str, elements: list[str], values: Any) -> None:
+        values = values if np.ndim(values) else [values] * len(elements)
+        if len(values) != len(elements):
+            raise InputError(
+                f"'{name}' has {len(elements)} elements, but is given {len(values)}",
+                "Give a value for each, or one for all.",
+            )
+        for element, value in zip(elements, values, strict=True):
+            self[element] = value
+
     def _number(self, name: str, value: Any) -> float:
         if isinstance(value, numbers.Real):
             return float(value)
@@ -260,6 +280,12 @@ class Run:
         if len(self._durations) < _MOST_DURATIONS:
             self._durations[duration] = steps
         return steps
+
+
+def _elements(name: str, names: Container[str]) -> list[str]:
+    return list(
+        itertools.takewhile(names.__contains__, (f"{name}[{n}]" for n in itertools.count(1)))
+    )
 
 
 def _given(value: Any, name: str) -> Given:

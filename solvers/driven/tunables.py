@@ -39,7 +39,10 @@ def make_tunable(diagram: Diagram, names: Sequence[str], files: Files) -> Ledger
 
 
 def _why_unread(name: str, diagram: Diagram) -> tuple[str, str]:
-    keys = [f"{p}.{key}" for p, part in diagram.blocks.items() for key in _declarations(part)]
+    paths = {path: diagram.written_paths.get(path, path) for path in diagram.blocks}
+    keys = [
+        f"{paths[p]}.{key}" for p, part in diagram.blocks.items() for key in _declarations(part)
+    ]
     if name in diagram.parameters or name in keys:
         return "no block reads it as a number", "Give it a value, and see that a block uses it."
     return "there is no such parameter or key", suggestion(name, [*diagram.parameters, *keys])
@@ -97,7 +100,7 @@ class _Rebuilder:
         """The key's value, if it follows from a tunable parameter."""
         assert part.block is not None
         declaration, given = _declarations(part)[key], part.keys.get(key)
-        value, name = getattr(part.block, declaration.attribute), part.inner(key)
+        value, name = getattr(part.block, declaration.attribute), self._as_set(part.path, key)
         tuned: Any = None
         if name in self._names and isinstance(declaration, Parameter) and value is not None:
             unit = declaration.unit
@@ -121,6 +124,10 @@ class _Rebuilder:
             raise InputError(f"'{key}' is out of range")
         return tuned
 
+    def _as_set(self, path: str, key: str) -> str:
+        """The name by which `--set` reaches a key of this part, and of all its copies."""
+        return f"{self._diagram.written_paths.get(path, path)}.{key}".removeprefix(".")
+
     def _parameter(self, name: str, value: float, unit: str | None) -> Tunable:
         if not math.isfinite(value):
             raise InputError("it has no finite value", "Give it one.")
@@ -142,15 +149,15 @@ class _Rebuilder:
         given, whole = scope[name], f"{scope.path}.{name}".removeprefix(".")
         path, _, key = whole.rpartition(".")
         if isinstance(given, Taken):
-            part = self._diagram.blocks[path]
+            part = self._diagram.blocks.get(path) or self._diagram.blocks[f"{path}[1]"]
             value = self._key(part, key) if key in _declarations(part) else None
             if value is None and given.written is None:
-                value = getattr(self.block(path), key, None)
+                value = getattr(self.block(part.path), key, None)
             return value if isinstance(value, Tunable) else None
         is_number = not given.is_null() and given.quantity_if_any() is not None
-        if whole in self._names and is_number:
+        if (setting := self._as_set(scope.path, name)) in self._names and is_number:
             quantity = scope.quantity(name)
-            return self._parameter(whole, quantity.value, quantity.si_unit)
+            return self._parameter(setting, quantity.value, quantity.si_unit)
         if not self._depends(given):
             return None
         return self._number(given) if is_number else given

@@ -25,6 +25,8 @@ class Ledger:
         if name not in self.symbols:
             self.symbols[name], self.values[name] = casadi.SX.sym(name), value
             self.units[name] = unit
+        if value != self.values[name]:
+            raise InputError("its value differs from copy to copy", "Give all copies one value.")
         return Tunable(self.symbols[name], self)
 
     def value_of(self, expression: Signal, others: dict[str, float] | None = None) -> float:

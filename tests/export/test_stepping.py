@@ -7,19 +7,8 @@ import pandas
 import pytest
 
 import solvers
+from tests.export.support import BALL, LAG
 from tests.support import DIAGRAMS, diagram
-
-LAG = {
-    "inputs": {"u": "W"},
-    "outputs": {"y": "W"},
-    "parameters": {"tau": "2 s", "gain": 1},
-    "simulation": {"step": "10 ms"},
-    "blocks": {
-        "lag": {"type": "LowPass", "time_constant": "$tau", "initial": "0 W"},
-        "scale": {"type": "Gain", "gain": "$gain"},
-    },
-    "connections": ["u -> lag -> scale -> y"],
-}
 
 
 def busy(**simulation):
@@ -205,3 +194,47 @@ def test_tunable_parameters_change_as_the_run_goes():
         for call in (lambda: run["y"], run.advance):
             with pytest.raises(solvers.RunError, match=r"tau: out of range.*0<tau"):
                 call()
+
+
+def test_events_in_pieces():
+    whole = solvers.simulate(BALL, inputs={"gravity": -9.81}, stop=1)
+    with solvers.start(BALL) as run:
+        run["gravity"] = -9.81
+        run.advance(0.45)
+        saved = run.snapshot()
+        run.advance(0.9)
+        run.restore(saved)
+        for _ in range(55):
+            run.advance()
+        assert run["height"] == pytest.approx(0.225059761, abs=1e-9)
+        assert_same(run.result(), whole)
+
+
+def test_a_stop_ends_the_run():
+    blocks = {"t": "type: Clock", "late": "type: Step, time: 0.4", "end": "type: Stop"}
+    source = diagram(blocks, ["late -> end"], ["t"])
+    with solvers.start(source) as run:
+        run.advance(3)
+        assert run.ended_by == "end"
+        assert_same(run.result(), solvers.simulate(source))
+        with pytest.raises(solvers.RunError, match="'end' has ended the run"):
+            run.advance()
+
+
+def test_vectors_are_arrays():
+    sections = {"inputs": {"p": {"unit": "W", "width": 3}}, "outputs": {"y": "scale"}}
+    source = diagram(
+        {"scale": "type: Gain, gain: $k * $index, count: 3"}, ["p -> scale"], [], stop=None
+    )
+    source |= sections | {"parameters": {"k": 1}}
+    with solvers.start(source, tunable=["k"]) as run:
+        run["p"] = [1, 10, 100]
+        assert list(run["y"]) == [1, 20, 300]
+        run["p"], run["p[2]"], run["k"] = 1, 5, 2
+        assert (list(run["y"]), run["y[2]"], list(run["p"])) == ([2, 20, 6], 20, [1, 5, 1])
+    result = solvers.simulate(source, inputs={"p": [[1, 1, 1], [2, 3, 4]]})
+    assert [list(result[f"y[{n}]"]) for n in (1, 3)] == [[1, 2], [3, 12]]
+    with pytest.raises(solvers.InputError, match="given 2 columns, but takes 3"):
+        solvers.simulate(source, inputs={"p": [[1, 1], [2, 3]]})
+    with pytest.raises(solvers.InputError, match="differs from copy to copy"):
+        solvers.start(source, tunable=["scale.gain"])

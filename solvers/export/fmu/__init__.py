@@ -1,0 +1,1 @@
+"""Exported C as a Functional Mock-up Unit for co-simulation."""
