@@ -1,5 +1,8 @@
+import json
 import random
+import tempfile
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -20,6 +23,8 @@ FORMULAS = (
     "min(u1, u2) - max(u1 / 2, 0.1) + abs(u2)",
     "hypot(u1, u2 + 3) ** 0.7 * sign(u2 - 0.0123)",
 )
+UNTIMED = ("Gain", "Sum", "Product", "Saturation", "Expression", "LookupTable", "UnitDelay")
+GATES = ("enable", "trigger")
 
 
 def random_block(rng):
@@ -54,33 +59,71 @@ def random_block(rng):
     )
 
 
+def with_modes(rng, block, inputs, folder):
+    """The block, perhaps shifted, reset or gated, and the inputs that it gains by that."""
+    controls, may_trigger = [], block["type"] in UNTIMED
+    if "period" in block and rng.random() < 0.4:
+        block["offset"] = rng.choice([1, 2, 3, 7]) * STEP
+    if block["type"] in ("Integrator", "PI") and rng.random() < 0.7:
+        block["trigger"] = rng.choice(["rising", "falling", "either", "level"])
+        controls += ["reset", "reset_to"][: rng.randint(1, 2)]
+    for _ in range(rng.choice([0, 0, 0, 1, 1, 2])):
+        ports = inputs + controls
+        file = Path(folder, f"{rng.getrandbits(64)}.yaml")
+        inner = [port + "_" * (port in GATES) for port in ports]
+        wires = [f"{own} -> b.{port}" for own, port in zip(inner, ports, strict=True)] + ["b -> y"]
+        part = {"inputs": inner, "outputs": ["y"], "blocks": {"b": block}, "connections": wires}
+        file.write_text(json.dumps(part))
+        block = {"type": str(file), "enabled": rng.choice(["hold", "reset"])}
+        if may_trigger and rng.random() < 0.6:
+            block = {"type": str(file), "trigger": rng.choice(["rising", "falling", "either"])}
+        if rng.random() < 0.2:
+            block |= {"period": 2 * STEP, "offset": rng.choice([0, STEP])}
+        controls = [*inner[len(inputs) :], "enable" if "enabled" in block else "trigger"]
+    return block, controls
+
+
 def random_diagram(seed):
+    with tempfile.TemporaryDirectory() as folder:
+        return load(random_source(seed, folder))
+
+
+def random_source(seed, folder):
     rng = random.Random(seed)
     blocks = {
         "wave": {"type": "Sine", "amplitude": 1.3, "frequency": rng.uniform(0.5, 9), "phase": 0.4},
         "jump": {"type": "Step", "time": rng.uniform(0, 0.5), "before": -0.3, "after": 0.8},
         "noise": {"type": "Noise", "deviation": 0.3, "period": 2 * STEP},
     }
-    connections, feedback = [], []
+    sources, spreads, connections, feedback = list(blocks), {}, [], []
     for index in range(14):
         block, inputs, breaks_loops = random_block(rng)
         if rng.random() < 0.4:
             block["period"] = rng.choice([1, 2, 3, 6]) * STEP
-        for port in inputs:
-            if breaks_loops:
-                feedback.append(f"b{index}.{port}")
-            else:
-                connections.append(f"{rng.choice(list(blocks))} -> b{index}.{port}")
-        blocks[f"b{index}"] = block
+        block, controls = with_modes(rng, block, inputs, folder)
+        name = f"b{index}"
+        ends = [f"{name}.{port}" for port in inputs]
+        connections += [f"{rng.choice(sources)} -> {name}.{port}" for port in controls]
+        if rng.random() < 0.15:  # a vector runs it twice, and a sum joins the copies
+            spreads[f"to_{name}"] = {"type": "Gain", "gain": [1, -0.6]}
+            spreads[name], block = block, {"type": "SumElements"}
+            connections += [f"to_{name} -> {ends[0]}", f"{name} -> of_{name}"]
+            ends[0], name = f"to_{name}", f"of_{name}"
+        if breaks_loops:
+            feedback += ends
+        else:
+            connections += [f"{rng.choice(list(blocks))} -> {end}" for end in ends]
+        blocks[name] = block
+        sources += [name] * (rng.random() < 0.3)
     connections += [f"{rng.choice(list(blocks))} -> {port}" for port in feedback]
     if seed % 3 == 0:
+        connections += [f"{list(blocks)[-1]} -> loop.u1", "loop -> back -> loop.u2, area"]
         blocks["loop"] = {"type": "Expression", "expression": "u1 - tanh(u2)"}
         blocks["back"] = {"type": "Gain", "gain": rng.choice([0.5, 3])}
         blocks["area"] = {"type": "Integrator"}
-        connections += ["b13 -> loop.u1", "loop -> back -> loop.u2, area"]
     probes = {name: name for name in rng.sample(list(blocks), 6) + list(blocks)[-1:]}
     method = ("rk4", "heun", "euler", "trapezoidal")[seed % 4]
-    return load(diagram(blocks, connections, probes, step=STEP, stop=0.5, method=method))
+    return diagram(blocks | spreads, connections, probes, step=STEP, stop=0.5, method=method)
 
 
 def machine_code(loaded, *, optimise, stops=()):
