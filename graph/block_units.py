@@ -81,12 +81,15 @@ class BlockUnits:
         written: dict[str, list[Known]] = {}
         for key in (key for key in self._block.given if key in related):
             declaration, given = self._keys[key], self._part.keys[key]
-            if not declaration.unit or declaration.kind not in ("number", "list"):
+            if not declaration.unit or declaration.kind not in ("number", "list", "matrix"):
                 continue
             if declaration.unit != ANY:
                 written[key] = [replace(Known.declared(declaration.unit, key), is_written=True)]
                 continue
-            for item in given.items() if given.is_list() else [given]:
+            items = given.items() if given.is_list() else [given]
+            if declaration.kind == "matrix":
+                items = [n for row in items for n in (row.items() if row.is_list() else [row])]
+            for item in items:
                 quantity = item.quantity_if_any()
                 if quantity and isinstance(declaration, Difference):
                     quantity = replace(quantity, offset=0.0)

@@ -88,6 +88,15 @@ def test_wrong_keys_are_refused(block, words):
     assert words in refusal(diagram({"b": f"type: {block}"}))
 
 
+def test_a_table_in_two_dimensions_passes_its_unit_on():
+    blocks = {
+        "one": "type: Constant, value: 1",
+        "table": "type: LookupTable2D, rows: [0], columns: [0, 1], outputs: [[1 V, 2 V]]",
+        "limit": "type: Saturation, upper: 3 W",
+    }
+    assert "in V" in refusal(diagram(blocks, ["one -> table.row, table.column", "table -> limit"]))
+
+
 def sequence(keys, **options):
     blocks = {"y": f"type: RepeatingSequence, {keys}", "area": "type: Integrator"}
     return run(blocks, ["y -> area"], ["y", "area"], **options)
