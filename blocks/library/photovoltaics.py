@@ -154,6 +154,14 @@ class PVArray(_Modules):
     v_mp = Output("V", "The voltage of the maximum power point")
     p_mp = Output("W", "The most that it could give")
 
+    def prepare(self, setup: Setup) -> None:
+        super().prepare(setup)
+        if self.input == "voltage" and self.given.keys() & {"bypass_diodes", "bypass_voltage"}:
+            setup.warnings.append(
+                "its modules are equally lit, so its bypass diodes have no effect. "
+                "For a partly shaded string use PVString, or set 'input: current'."
+            )
+
     def input_ports(self) -> dict[str, Input]:
         ports = super().input_ports()
         return ports if self.input == "voltage" else _without("v", ports) | {"i": Input("A")}

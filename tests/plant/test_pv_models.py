@@ -64,6 +64,10 @@ def test_the_four_parameter_model_with_the_current_as_its_input():
     assert result["v"][~carried] == pytest.approx(-14)
 
 
+def test_bypass_diodes_that_cannot_conduct_are_pointed_out():
+    assert "use PVString" in sweep("module: BP MSX120, bypass_diodes: 2", "v", 0, 1).warnings[0]
+
+
 def test_the_cec_model_in_the_dark():
     result = sweep(f"module: {MODULE}, model: cec, input: current", "i", 0, 1, irradiance=-3)
     assert (result["v"][0], result["v"][-1], result["p_mp"][0]) == pytest.approx((0, -15, 0))
