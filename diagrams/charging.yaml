@@ -37,7 +37,7 @@ connections:
   - charger.finished -> end
 
 probes:
-  state: charger.state
+  state: charger
   current: charger.current
   voltage: cell.v
   soc: {signal: cell.soc, unit: "%"}

@@ -172,6 +172,11 @@ class Part:
                 yield from part.descendants()
                 yield part.path, part
 
+    def named_outputs(self) -> dict[str, tuple[str, ...]]:
+        """The outputs whose values stand for states, with their names. A probe prefers them."""
+        ports = self.block.output_ports() if self.block else {}
+        return {name: port.states for name, port in ports.items() if port.states}
+
     def main_input(self) -> str:
         """The input that a wire means when it names none."""
         ports = self.block.input_ports() if self.block else {}
@@ -231,7 +236,7 @@ class Part:
     def _find(self, words: list[str]) -> _Ports:
         if self.copies:
             return [copy._find(words) for copy in self.copies]
-        words = words or [self.main_output()]
+        words = words or [next(iter(self.named_outputs()), None) or self.main_output()]
         word, *rest = [".".join(words)] if self.block else words
         if not rest:
             if self.vectors.get(word):
@@ -349,6 +354,17 @@ class Diagram:
             if port not in self.sources:
                 raise InputError(f"'{port}' is not wired", "Name an output.")
         return self.sources[ports] if isinstance(ports, str) else [self.sources[p] for p in ports]
+
+    def state_names(self) -> dict[str, list[str]]:
+        """For each probe of a state, what its values 1, 2, ... stand for."""
+        named = {
+            part.inner(port): list(names)
+            for path in {self.owner(probe.signal) for probe in self.probes.values()}
+            for part in [self.blocks[path]]
+            for port, names in part.named_outputs().items()
+        }
+        whole = ((name, p) for name, p in self.probes.items() if p.keep not in ("mean", "rms"))
+        return {name: named[probe.signal] for name, probe in whole if probe.signal in named}
 
     def owner(self, name: str) -> str:
         """The path of the block that has this port or state."""

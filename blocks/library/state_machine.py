@@ -4,7 +4,7 @@ from blocks import Block, Engine, Input, InputError, Output, Setup, Text, option
 from blocks.errors import suggestion
 from blocks.parameters import TIME_IN_STATE
 from blocks.state_table import STATE, States
-from models.maths import Signal, where
+from models.maths import Signal, either, where
 
 _ROUNDED_UP = 1 + 1e-13
 """Keeps rounding from moving a time that falls on an instant to the next one."""
@@ -54,17 +54,21 @@ class StateMachine(Block):
             lasted = (timer + 1) * engine.period if engine.sampled else timer
             signals[TIME_IN_STATE] = lasted * _ROUNDED_UP
         target: Signal = 0  # for none
+        is_restarting: Signal = 0
         for name, state in self.states.items():
-            own: Signal = 0
+            is_in, own, repeats = present == self.numbers[name], 0, 0
             for transition in reversed(state.transitions):
-                holds = transition.when.formula.evaluate(signals) if transition.when else 1
+                when = transition.when and transition.when.formula
+                holds = when.evaluate(signals) if when else 1
                 own = where(holds, self.numbers[transition.to], own)
-            target = where(present == self.numbers[name], own, target)
+                if transition.to == name and not (when and when.is_timed):
+                    repeats = either(repeats, holds)
+            target, is_restarting = where(is_in, own, target), where(is_in, repeats, is_restarting)
         engine.update(present, where(target, target, present))
         if is_timed and engine.sampled:
             engine.update(timer, where(target, 0, timer + 1))
         elif is_timed:
-            engine.derivative(timer, 1)
+            engine.derivative(timer, where(is_restarting, 0, 1))
             engine.reset(timer, target, 0, "level")
         for name in self.states.output_units():
             self.signals[name] = self._output(engine, name, present, signals)

@@ -13,6 +13,7 @@ from graph.drawing.nets import Net
 from graph.drawing.picture import GREY, Box, Label, Picture, Shape, Stroke, printable
 from graph.drawing.placing import assign_columns, assign_heights
 from graph.drawing.routing import route
+from graph.drawing.state_chart import state_chart
 from graph.drawing.symbols import Closed, Opened, Paint, Pin, Symbol, Terminal, probe_tag
 
 MOST_SYMBOLS = 1000
@@ -153,10 +154,12 @@ class _Sheet:
             if any(f"{path}.".startswith(f"{each.path}.") for path in self.opened):
                 inside, heights = self.level(each, framed=True)
                 return Opened(name=name, kind=kind, inside=inside, heights=heights)
+        inset = state_chart(part)
         return Closed(
             name=name,
             kind=kind,
-            parameters=captions.key_parameters(part),
+            parameters=[] if inset else captions.key_parameters(part),
+            inset=inset,
             tags=captions.probe_tags(self.diagram, part),
             paints=[self.paints[period] for period in _periods(part)],
             is_subsystem=not part.block,

@@ -99,11 +99,13 @@ class Closed(Symbol):
     paints: Sequence[Paint]
     """One for each rate inside."""
     is_subsystem: bool
+    inset: Picture | None = None
+    """What it shows below its heading."""
 
     def arrange(self) -> None:
         sides = self.side(False), self.side(True)
         left, right = (max((_pin_label(p).width for p in side), default=0) for side in sides)
-        heading = max(label.width for label in self._heading())
+        heading = max(item.width for item in (*self._heading(), self.inset) if item)
         rows = max(map(len, sides))
         if self.has_port_names:
             width, top = max(heading, left + right + 12), self._heading_height()
@@ -146,6 +148,11 @@ class Closed(Symbol):
             ]
         first = 12 + (0 if self.has_port_names else (body - heading) / 2)
         shapes += [replace(n, x=middle, y=first + i * _LINE) for i, n in enumerate(self._heading())]
+        if self.inset:
+            top = round(first) + _LINE * len(self._heading())
+            placed = Picture(0, 0)
+            placed.add(self.inset.shapes, round(middle - self.inset.width / 2), top)
+            shapes += placed.shapes
         for pin in self.pins:
             if pin.label:
                 label = replace(_pin_label(pin), x=width - 5 if pin.on_right else 5, y=pin.offset)
@@ -162,7 +169,8 @@ class Closed(Symbol):
         ]
 
     def _heading_height(self) -> int:
-        return _LINE * len(self._heading()) + (12 if len(self.paints) > 1 else 10)
+        inset = 2 * math.ceil(self.inset.height / 2) + 12 if self.inset else 0
+        return _LINE * len(self._heading()) + inset + (12 if len(self.paints) > 1 else 10)
 
     def _tags(self) -> list[Label]:
         return [Label(tag, 11) for tag in self.tags]

@@ -74,9 +74,9 @@ def drawable(trace: Trace, rows: NDArray[np.intp]) -> NDArray[np.float64]:
 def _charts(
     results: Sequence[RunData], labels: Sequence[str], x: str, names: Sequence[str], span: Span
 ) -> Iterator[Chart]:
-    """One plot against the probe `x`, or else time. It is split where units or windows differ."""
+    """One plot against the probe `x`, or else time. It is split where axes or windows differ."""
     whole = (0.0, max(result.steps * result.step for result in results))
-    parts: dict[tuple[object, Span], list[tuple[int, str, Trace, Trace]]] = {}
+    parts: dict[tuple[object, Span, tuple[str, ...]], list[tuple[int, str, Trace, Trace]]] = {}
     titles: dict[str, str] = {}
     for name in dict.fromkeys(names):
         for run, result in enumerate(results):
@@ -89,10 +89,12 @@ def _charts(
                     shown = (max(low, span[0]), min(high, span[1]))
                     unit = parse_unit(trace.unit or "")
                     kind = unit.dimension, unit.cycles, unit.radians  # Hz, rad/s and 1/s stay apart
+                    states = tuple(result.state_names.get(label, ()))
                     if shown[0] <= shown[1]:
-                        parts.setdefault((kind, shown), []).append((run, label, along, trace))
+                        members = parts.setdefault((kind, shown, states), [])
+                        members.append((run, label, along, trace))
     vectors = {name for result in results for name in result.vectors}
-    for (_, shown), members in parts.items():
+    for (_, shown, states), members in parts.items():
         x_unit, y_unit = (trace.unit or "" for trace in members[0][2:])
         runs: list[list[Curve]] = [[] for _ in results]
         for run, name, along, trace in members:
@@ -111,7 +113,7 @@ def _charts(
         if x:
             yield Chart(title, "line", _label([x], x_unit), y_label, curves)
         else:
-            yield Chart(title, "time", "Time", y_label, curves, span=shown)
+            yield Chart(title, "time", "Time", y_label, curves, span=shown, y_names=states)
 
 
 def _pairs(result: RunData, x: str, y: str) -> list[tuple[str, Trace, Trace]]:

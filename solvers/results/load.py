@@ -113,6 +113,8 @@ def _result(folder: Path, summary: dict[str, Any], probes: Collection[str] | Non
         stopped=summary["stopped"],
         limits=[BoundLimit(**limit) for limit in summary.get("limits", [])],
         vectors=_vectors(summary),
+        state_names={k: list(map(str, v)) for k, v in summary.get("state_names", {}).items()},
+        ended_by=summary.get("ended_by"),
     )
 
 

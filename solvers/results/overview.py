@@ -41,10 +41,14 @@ def last_values(result: RunData) -> dict[str, str]:
         for name, trace in result.traces.items()
         if trace.timing.rows
     }
-    return {
+    shown = {
         name: _span({member: ends[member] for member in members}, digits=12)
         for name, members in _short(grouped(ends, result.vectors)).items()
     }
+    for name in shown.keys() & result.state_names.keys():
+        states = dict(enumerate(result.state_names[name], start=1))
+        shown[name] = states.get(round(ends[name].value), shown[name])
+    return shown
 
 
 def _metrics(result: RunData) -> dict[str, list[str]]:

@@ -102,8 +102,14 @@ class RunData:
     """The limits that held a block back."""
     vectors: dict[str, list[str]] = field(default_factory=dict)
     """For each probe of a vector, the probes that are its elements."""
+    state_names: dict[str, list[str]] = field(default_factory=dict)
+    """For each probe of a state machine, what its values 1, 2, ... stand for."""
+    ended_by: str | None = None
+    """The block that ended the run as intended, if one did."""
 
     def __post_init__(self) -> None:
+        if self.diagram and not self.state_names:
+            self.state_names = self.diagram.state_names()
         known = self.vectors or (self.diagram.vector_probes if self.diagram else {})
         self.vectors = {
             name: members for name, members in known.items() if self.traces.keys() >= set(members)
@@ -127,6 +133,12 @@ class RunData:
     @property
     def partial(self) -> bool:
         return self.stopped is not None
+
+    @property
+    def ending(self) -> str:
+        """When and by which block the run was ended; empty if it ran to its stop time."""
+        time = self.steps * self.step
+        return f"ended by '{self.ended_by}' at t = {time:.12g} s" if self.ended_by else ""
 
     @property
     def time(self) -> NDArray[np.float64]:

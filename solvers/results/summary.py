@@ -16,12 +16,14 @@ FORMAT = 1
 def summarise(result: RunData, tables: dict[str, list[str]]) -> dict[str, Any]:
     """`tables` names the probes in each CSV file, in their columns' order."""
     data = result.diagram.data if result.diagram else []
+    end = result.steps * result.step
     return {
         "format": FORMAT,
         "version": VERSION,
         "name": result.name,
         "partial": result.partial,
         "stopped": result.stopped,
+        **({"ended_by": result.ended_by, "ended_at": end} if result.ended_by else {}),
         "metrics": result.metrics,
         "metric_units": result.metric_units,
         "verdicts": {
@@ -33,6 +35,7 @@ def summarise(result: RunData, tables: dict[str, list[str]]) -> dict[str, Any]:
         "limits": [asdict(limit) for limit in result.limits],
         "units": result.units,
         **({"vectors": result.vectors} if result.vectors else {}),
+        **({"state_names": result.state_names} if result.state_names else {}),
         "parameters": result.parameters,
         "data": {path: digest for series in data for path, digest in series.hashes.items()},
         "data_notes": [

@@ -57,7 +57,8 @@ def print_pairs(pairs: Mapping[str, str]) -> None:
 
 def show_result(result: RunData) -> None:
     """The headline figures, limits and verdicts; without metrics, where each probe ended."""
-    print(f"{result.name}: {result.steps:,} steps in {result.seconds['run']:.3g} s")
+    ending = result.ending and f", {result.ending}"
+    print(f"{result.name}: {result.steps:,} steps in {result.seconds['run']:.3g} s{ending}")
     rows = [
         [f"{name}.{key}", text]
         for name, figures in overview.headlines(result).items()

@@ -1,7 +1,13 @@
+import numpy as np
 import pytest
 import yaml
 
+import solvers
 from graph import load
+from graph.drawing import draw
+from solvers.plots.probe_charts import probe_charts
+from solvers.plots.report.chart_data import chart_data
+from solvers.plots.static import plot_probes
 from tests.support import refusal, run
 
 LIGHT = """
@@ -26,7 +32,7 @@ blocks:
       done: {outputs: {i: 0 A}}
 connections:
   - v -> charger
-probes: {state: charger.state, i: charger.i}
+probes: {state: charger, i: charger.i}
 """
 
 
@@ -67,13 +73,15 @@ def test_the_first_transition_that_holds_wins_and_unset_outputs_keep_their_value
     assert result["m.state"].tolist() == [1, 1, 1, 2, 3, 3]
 
 
-def test_a_transition_to_the_same_state_starts_its_time_again():
+@pytest.mark.parametrize(("events", "awake"), [("on_grid", 5), ("located", 4.7)])
+def test_a_transition_to_the_same_state_starts_its_time_again(events, awake):
     states = """
-    awake: {next: [{when: t < 3, to: awake}, {when: after(2 s), to: asleep}]}
-    asleep:
+    awake: {outputs: {y: 1}, next: [{when: t < 2.7, to: awake}, {when: after(2 s), to: asleep}]}
+    asleep: {outputs: {y: 0}}
     """
-    result = run({"t": "type: Clock", "m": machine(states)}, ["t -> m"], step=1, stop=6)
-    assert result["y"].tolist() == [1] * 5 + [2] * 2
+    blocks = {"t": "type: Clock", "m": machine(states), "awake": "type: Integrator"}
+    result = run(blocks, ["t -> m", "m.y -> awake"], step=1, stop=7, events=events)
+    assert result["y"][-1] == pytest.approx(awake, abs=1e-9)
 
 
 def test_the_time_in_a_state_stands_still_while_it_is_disabled(subsystem):
@@ -118,3 +126,18 @@ def test_mistakes_get_their_line_and_a_remedy(tmp_path, old, new, line, told):
 def test_a_misspelt_output_is_a_warning(tmp_path):
     (warning,) = load(written(tmp_path, "i: 1 A", "I: 1 A")).warnings
     assert "'cc', does not set the output 'I'" in warning
+
+
+def test_states_are_drawn_and_plotted_by_name_also_after_saving(tmp_path):
+    result = solvers.simulate(written(tmp_path))
+    assert result.units == {"state": "", "i": "A"}
+    svg = draw(result.diagram).svg()
+    assert all(f">{text}<" in svg for text in ("cv", "i = 2 A", "v &gt; 5 V or after(2 s)"))
+    result.save(tmp_path / "out", plots=False)
+    for each in (result, solvers.read_results(tmp_path / "out")):
+        assert each.state_names == {"state": ["cc", "cv", "done"]}
+        np.testing.assert_array_equal(each["state"], [1] * 3 + [2] * 2 + [3] * 6)
+        ticks = plot_probes([each], plots=[["state", "i"]]).axes[0].get_yticklabels()
+        assert [tick.get_text() for tick in ticks] == ["cc", "cv", "done"]
+        panels = chart_data(probe_charts([each], [""], each.plots, [])[0], None)["scopes"][0]
+        assert [panel["yNames"] for panel in panels["panels"]] == [("cc", "cv", "done"), ()]

@@ -85,7 +85,9 @@ function scale(isLog, arrays) {
 // An axis that shows states by name. They are numbered from 1.
 function levels({yNames}) {
   if (!yNames.length) return {};
-  return {tickvals: yNames.map((_, n) => n + 1), ticktext: yNames.map(literal), range: [0.7, yNames.length + 0.3]};
+  const fits = yNames.every(name => name.length < 10);  // in the margin
+  return {tickvals: yNames.map((_, n) => n + 1), ticktext: yNames.map(literal), range: [0.7, yNames.length + 0.7],
+          ticklabelposition: fits ? "outside" : "inside top"};
 }
 
 // A plot under its title and legend. Names go in as text, never as HTML.
@@ -187,7 +189,8 @@ class ScopeGroup {
         };
       });
       figure.draw(traces, {
-        height: figure.curves.length > 1 || this.figures.length === 1 ? 270 : figure.chart.title ? 220 : 170,
+        height: Math.max(figure.curves.length > 1 || this.figures.length === 1 ? 270 : figure.chart.title ? 220 : 170,
+                         22 * figure.chart.yNames.length),
         bottom: isLast ? 48 : 24,
         xaxis: {type: "linear", range: [...this.span], tickvals: times, ticktext: texts, tickangle: 0,
                 title: axisTitle(isLast ? title : "")},

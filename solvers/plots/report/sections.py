@@ -27,6 +27,8 @@ def run_line(result: RunData) -> str:
         line += f" by {result.diagram.method}"
     if result.start:
         line += f", from {result.start:%Y-%m-%d %H:%M:%S}{clock_zone(result.start)}"
+    if result.ending:
+        line += f", {result.ending}"
     if "run" in result.seconds:
         line += f", computed in {result.seconds['run']:.3g} s"
     return line

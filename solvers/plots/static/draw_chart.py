@@ -137,6 +137,7 @@ def _style(axes: Axes) -> None:
 def _name_levels(axes: Axes, names: Sequence[str]) -> None:
     axes.set_yticks(range(1, len(names) + 1), [literal(name, 20) for name in names])
     axes.update_datalim([(0, 0.8), (0, len(names) + 0.2)], updatex=False)
+    axes.autoscale_view(scalex=False)
     for line in axes.lines:
         line.set_drawstyle("steps-post")
 

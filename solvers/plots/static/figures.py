@@ -151,7 +151,9 @@ def _add_legend_above(axes: Axes, chart: Chart, inches: float) -> None:
 def _height(panel: Chart, panels: int) -> float:
     """Inches. A panel that compares curves gets more, also for its legend."""
     named = len(in_legend(panel.curves))
-    return max(3.6 / panels, 1.5) + (0.9 + 0.04 * named if named > 1 else 0)
+    return max(3.6 / panels, 1.5, 0.2 * len(panel.y_names)) + (
+        0.9 + 0.04 * named if named > 1 else 0
+    )
 
 
 def _stack(figure: Figure, grid: GridSpec, panels: list[Chart], start: datetime | None) -> None:
