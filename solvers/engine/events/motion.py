@@ -23,8 +23,8 @@ _SHORTEST = 1e-9
 _SHORTEST_DOUBTED = 1e-4
 _BENT = 5e-3
 """Of a source's peak: its second difference over a stretch. A sine turns by 0.14 rad for that."""
-_FED_BACK = 0.1
-"""The share of a source's change that its own effect on the circuit may bring back."""
+_MISJUDGED = 2e-5
+"""Of its peak: how far the method's last stage may be off for a source that follows states."""
 
 
 class Motion:
@@ -129,10 +129,9 @@ class Motion:
                 a, m, b = first(source), middle(source), end(source)
                 size = n.greatest(peak, map(n.abs, (a, m, b)))
                 doubts.append(n.lt(n.mul(size, _BENT), n.abs(n.sub(n.add(a, b), n.mul(m, 2.0)))))
-                if len(stretch.all) > 2 and self._crossings.follows_states(source):
-                    guess, second_guess = (stage(source) for stage in stretch.all[1:3])
-                    allowed = n.max(n.mul(n.abs(n.sub(guess, a)), _FED_BACK), n.mul(size, 1e-6))
-                    doubts.append(n.no(n.le(n.abs(n.sub(second_guess, guess)), allowed)))
+                if len(stretch.all) > 1 and self._crossings.follows_states(source):
+                    error = n.abs(n.sub(stretch.all[-1](source), b))
+                    doubts.append(n.no(n.le(error, n.mul(size, _MISJUDGED))))
         is_doubted = n.all([may, n.lt(_SHORTEST_DOUBTED, stretch.length), n.any(doubts)])
         longer = n.min(n.mul(self._reach, 1.1), 1.0)
         phase.set(self._reach, n.select(is_doubted, n.mul(stretch.length, 0.5), longer))
