@@ -20,9 +20,13 @@ CONFLICT = 1e-9
 
 _SHORTEST = 1e-9
 """Steps, of a stretch."""
+_ROUGH_TERMS = 4
+"""Of the series, for a stage that only leads to a guess of the sources. The middle has one more."""
 _SHORTEST_DOUBTED = 1e-4
-_BENT = 5e-3
-"""Of a source's peak: its second difference over a stretch. A sine turns by 0.14 rad for that."""
+_BENT = 3e-4
+"""Of a source's peak: its second difference over a stretch. A sine turns by 0.035 rad for that, and
+the parabola's slope is then good to 1e-4."""
+_BENT_BY_STATES = 5e-3
 _MISJUDGED = 2e-5
 """Of its peak: how far the method's last stage may be off for a source that follows states."""
 
@@ -47,8 +51,8 @@ class Motion:
         """The largest at any switching so far."""
         self.last_sources, self.peaks = ([nodes.slot() for _ in self.sources] for _ in range(2))
         self._moving = [crossings.moves(crossings.frozen(source)) for source in self.sources]
-        self._reach = nodes.slot(1.0)
-        """The longest stretch that its sources allow."""
+        self._reach = nodes.slot(1 / 64)
+        """The longest stretch that its sources allow. It starts short, so as to miss no cycle."""
         self.guards = self._guards()
 
     def product(self, base: Node, place: Place, z: list[Node]) -> list[Node]:
@@ -105,7 +109,14 @@ class Motion:
                 curves.append((values[0], n.mul(n.div(2.0, length), mean), self._nodes.zero))
         z = [*self.states, *(term for terms in zip(*curves, strict=True) for term in terms)]
         length = n.mul(stretch.length, float(share))
-        moved = self._parts("flow", self.topology, self.topologies.flow, [length, *z], TERMS)
+        skipped = 0
+        if any(map(self._crossings.follows_states, self.sources)):  # else stages share their flows
+            skipped = TERMS - (
+                TERMS if row == stretch.table.weights else _ROUGH_TERMS + is_complete
+            )
+        moved = self._parts(
+            "flow", self.topology, self.topologies.flow, [length, *z], TERMS, skipped
+        )
         return dict(zip(self.states, moved, strict=True))
 
     def ends(self, stretch: Stretch, end: Solution) -> dict[Node, Node]:
@@ -128,8 +139,10 @@ class Motion:
             if moves:
                 a, m, b = first(source), middle(source), end(source)
                 size = n.greatest(peak, map(n.abs, (a, m, b)))
-                doubts.append(n.lt(n.mul(size, _BENT), n.abs(n.sub(n.add(a, b), n.mul(m, 2.0)))))
-                if len(stretch.all) > 1 and self._crossings.follows_states(source):
+                follows = self._crossings.follows_states(source)
+                allowed = n.mul(size, _BENT_BY_STATES if follows else _BENT)
+                doubts.append(n.lt(allowed, n.abs(n.sub(n.add(a, b), n.mul(m, 2.0)))))
+                if len(stretch.all) > 1 and follows:
                     error = n.abs(n.sub(stretch.all[-1](source), b))
                     doubts.append(n.no(n.le(error, n.mul(size, _MISJUDGED))))
         is_doubted = n.all([may, n.lt(_SHORTEST_DOUBTED, stretch.length), n.any(doubts)])
@@ -179,10 +192,8 @@ class Motion:
     def _entry(self, offset: int) -> Node:
         return self._n.entry(self.topology, offset, data=self._nodes.table(self.topologies.table))
 
-    def _parts(
-        self, op: str, base: Node, place: Place, z: list[Node], terms: int = 0
-    ) -> list[Node]:
+    def _parts(self, op: str, base: Node, place: Place, z: list[Node], *series: int) -> list[Node]:
         table = self._nodes.table(self.topologies.table)
-        matrices = Matrices(table, place.offset, place.rows, place.stride, terms)
+        matrices = Matrices(table, place.offset, place.rows, place.stride, *series)
         whole = self._nodes.make(op, base, *z, data=matrices)
         return [self._nodes.make("part", whole, data=row) for row in range(place.rows)]

@@ -151,7 +151,7 @@ class Splitting:
 
         program.updates[self.phases.slot] = self._n.select(self._is_needed, begin.number, 0.0)
         program.phases, program.phase = self.phases.programs, self.phases.slot
-        program.entries = (begin.number, *([self._switch.number] if self._switch else []))
+        program.entries = (begin.number, *(switch.number for switch in self._switches))
         program.phases_are_rare = self.tries_whole_step
         read = {node for phase in program.phases for node in phase.nodes()}
         program.updates |= {
@@ -252,28 +252,33 @@ class Splitting:
         self._note_jumps([changed for s, (_, changed) in resets.items() if s in self._slopes])
         is_changed = n.any(changed for _, changed in resets.values())
         changes = {state: changed for state, (_, changed) in resets.items()}
-        is_disturbed = n.any(each.note_inputs(settle, now) for each in self.circuits)
+        disturbed = [each.note_inputs(settle, now) for each in self.circuits]
         settle.set(self._passes, n.add(self._passes, 1.0))
-        most_passes = _MOST_PASSES + 20 * sum(len(each.guards) for each in self.networks)
+        most_passes = _MOST_PASSES + 20 * sum(len(each.guards) + 1 for each in self.networks)
         is_finite = n.all([n.lt(self._passes, most_passes), n.lt(self._events, MOST_EVENTS)])
         watched = dict(zip(self._guards, self._search.passed, strict=True))
         settle.check(is_finite, self._blame.endless(changes, watched))
         self._keep_statuses(settle, [now])
 
-        switch = self._switch = Phase(self.phases) if self.networks else None
-        settle.then([(is_changed, settle), (is_disturbed, switch)], self._onward)
-        if switch:
-            read = set(settle.program.nodes())
-            time = n.add(self._nodes.count, self.position)
-            passes = [each.switch(switch, time, self._passes) for each in self.circuits]
+        self._switches = [Phase(self.phases) for _ in self.circuits]
+        settle.then(
+            [(is_changed, settle), *zip(disturbed, self._switches, strict=True)], self._onward
+        )
+        self._write_switches(most_passes)
+
+    def _write_switches(self, most_passes: int) -> None:
+        """One for each circuit. Whatever reads a circuit that has changed must settle again."""
+        n, read = self._n, set(self._settle.program.nodes())
+        waiting = [(c.is_disturbed, s) for c, s in zip(self.circuits, self._switches, strict=True)]
+        for circuit in self.circuits:
+            _, switch = waiting.pop(0)
+            look = circuit.switch(switch, n.add(self._nodes.count, self.position), self._passes)
             switch.set(self._passes, n.add(self._passes, 1.0))
             switch.check(n.lt(self._passes, most_passes), self._blame.endless({}, {}))
-            is_seen = n.any(
-                n.any([p.has_jumped, p.has_switched if each.topology in read else self._nodes.zero])
-                for each, p in zip(self.networks, passes, strict=True)
+            seen = [look.has_jumped, *[look.has_switched] * (circuit.motion.topology in read)]
+            switch.then(
+                [(n.any(seen), self._settle), (look.is_open, switch), *waiting], self._onward
             )
-            is_open = n.any(each.is_open for each in passes)
-            switch.then([(is_seen, settle), (is_open, switch)], self._onward)
 
     def _horizon(self, now: Node, results: dict[Node, Node]) -> Node:
         """When the first guard that moves steadily will be passed, or else the end of the step."""

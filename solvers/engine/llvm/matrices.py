@@ -6,7 +6,7 @@ from solvers.engine.operations.nodes import Node
 
 _CHAINS = 4
 """Sums that run side by side, since each multiply-add waits four cycles for the last."""
-_MOST_UNROLLED = 64
+_MOST_UNROLLED = 24
 """Columns in all of a series' terms."""
 
 
@@ -84,10 +84,11 @@ class MatrixFunction(Body):
 
     def _series(self, x: str, z: list[str | None], length: str, size: int) -> str:
         """By Horner's rule."""
-        (time,), terms = self._spread([length]), self._shape.terms
-        if terms * len([*filter(None, z)]) * -(-self._shape.stride // 8) <= _MOST_UNROLLED:
-            total = self._times("%at", z, chains=1)
-            for term in range(1, terms):
+        (time,), first, terms = self._spread([length]), self._shape.skipped, self._shape.terms
+        work = (terms - first) * len([*filter(None, z)]) * -(-self._shape.stride // 8)
+        if work <= _MOST_UNROLLED:
+            total = self._times(self.entry("%at", first * size), z, chains=1)
+            for term in range(first + 1, terms):
                 total = self._fma(
                     total, time, self._times(self.entry("%at", term * size), z, chains=1)
                 )
@@ -98,7 +99,7 @@ class MatrixFunction(Body):
         )
         self.do(f"br label %{body}")
         self.begin(body)
-        offset = self.put(f"phi i64 [0, %{before}], [{following}, %{body}]")
+        offset = self.put(f"phi i64 [{first * size}, %{before}], [{following}, %{body}]")
         so_far = self.put(f"phi {self._vector} [zeroinitializer, %{before}], [{total}, %{body}]")
         new = self._fma(so_far, time, self._times(self.entry("%at", offset), z))
         self.do(f"{total} = bitcast {self._vector} {new} to {self._vector}")

@@ -31,3 +31,5 @@ class Matrices:
     stride: int
     """From one column to the next: the rows, and zeros that fill a vector register."""
     terms: int = 0
+    skipped: int = 0
+    """How many of the highest powers are left out."""
