@@ -175,6 +175,13 @@ class Equations:
     snapshots: list[Snapshot] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        self._settings = {state.symbol.element_hash() for state in self.states}
+
+    def is_fixed(self, expression: Signal) -> bool:
+        """Whether it is a number, or follows from tunable parameters: the states given at first."""
+        return all(symbol.element_hash() in self._settings for symbol in casadi.symvar(expression))
+
     def hit(self, period: int) -> Signal:
         if period not in self.hits:
             self.hits[period] = casadi.SX.sym(f"hit{period}")

@@ -16,7 +16,7 @@ from blocks.equations import Check, Equations, Reset, Snapshot, State
 from blocks.errors import InputError
 from blocks.primitives import Engine
 from blocks.setup import needs_a_period
-from models.maths import Signal, both, either, modulo, negate, where
+from models.maths import Signal, absolute, both, either, modulo, negate, where
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class GatedEngine(Engine):
         value = super().state(initial, **options)
         record = self._state_record(value)
         self._own.append(record)
-        if record.initial.is_constant():
+        if self._equations.is_fixed(record.initial):
             return value
         flag = self._new_state("waiting", negate(self._is_open), self._rate)
         value = self._handle(where(flag.symbol, record.initial, value), record)
@@ -96,7 +96,7 @@ class GatedEngine(Engine):
 
     def require(self, condition: Signal, message: str) -> None:
         condition = casadi.SX(condition)
-        if not condition.is_constant():
+        if not self._equations.is_fixed(condition):
             self.check(either(self.age > 0, condition), message)
             condition = where(self._is_open, condition, 1)
         self._ungated.require(condition, message)
@@ -154,7 +154,7 @@ class GatedEngine(Engine):
             return value
         return where(both(hit(1), cleared), start, value)
 
-    def _held(self, signal: Signal, name: str, resting: float = 0.0) -> Signal:
+    def _held(self, signal: Signal, name: str, resting: Signal = 0.0) -> Signal:
         state = self._new_state(name, resting, self._rate)
         state.held, state.update = True, self._gated(state, signal, resting)
         return state.update
@@ -182,12 +182,15 @@ class GatedEngine(Engine):
     def _output(self, y: Signal, name: str, is_leaving: bool) -> Signal:
         """Held while the gate is shut. Before the block first acts, a state's start, or else 0."""
         starts = {s.symbol.element_hash(): s for s in self._own if s not in self._late}
-        states = [starts.get(symbol.element_hash()) for symbol in casadi.symvar(y)]
-        resting = 0.0
+        is_fixed = self._equations.is_fixed
+        states = [
+            starts.get(each.element_hash()) for each in casadi.symvar(y) if not is_fixed(each)
+        ]
+        resting: Signal = 0.0
         if known := [state for state in states if state]:
             symbols, initials = ([s.symbol for s in known], [s.initial for s in known])
             start = casadi.substitute(y, casadi.vcat(symbols), casadi.vcat(initials))
-            resting = float(start) if start.is_constant() and start.is_regular() else 0.0
+            resting = where(absolute(start) < math.inf, start, 0) if is_fixed(start) else 0.0
         if self.sampled:
             y = self._held(y, name, resting)
             self._equations.states[-1].is_output = True
@@ -196,7 +199,7 @@ class GatedEngine(Engine):
             y = self._last_seen(y, name, resting) if is_leaving else where(self._is_open, y, 0)
         return where(self._opening.cleared, resting, y)
 
-    def _last_seen(self, y: Signal, name: str, resting: float) -> Signal:
+    def _last_seen(self, y: Signal, name: str, resting: Signal) -> Signal:
         """It is noted on both sides of every event, as the gate may shut at one or after it."""
         last = self._new_state(name, resting, 1)
         y = where(self._is_open, y, last.symbol)

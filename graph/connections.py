@@ -10,6 +10,11 @@ from graph.problems import Problems
 
 _ARROW = re.compile("[-\u2013\u2014\u2212]+>|=>|[\u2192\u21d2\u27f6\u2794\u279c\u279d\u2b62]")
 
+_GATE_REMEDIES = {
+    "enable": "Give it the key 'enabled: hold' or 'enabled: reset'.",
+    "trigger": "Give it the key 'trigger: rising', 'falling' or 'either'.",
+}
+
 
 class Wires:
     """Every wire of a diagram, at all levels."""
@@ -102,7 +107,10 @@ class Wires:
                     f"'{name}.{port}' is not an {kind}", "Check the arrow's direction."
                 )
             if port:
-                raise InputError(f"'{name}' has no {kind} '{port}'", suggestion(port, ports))
+                remedy = None if part.block or kind != "input" else _GATE_REMEDIES.get(port)
+                raise InputError(
+                    f"'{name}' has no {kind} '{port}'", remedy or suggestion(port, ports)
+                )
             try:
                 port = part.main_input() if kind == "input" else part.main_output()
             except InputError:

@@ -124,6 +124,11 @@ class Recipes:
             keys |= {f"{member}.{key}": given for key, given in changed.items()}
         if "count" in keys and "count" not in block_type.declarations():
             keys = copy.counted(keys.pop("count"), keys)
+        for key in sorted(keys.keys() & _GATE_INPUTS.keys() - block_type.declarations().keys()):
+            raise keys[key].node.error(
+                f"'{key}' is a key of subsystems, and {block_type.__name__} has none of that name",
+                "Put the block into a subsystem's file, and give that subsystem the key.",
+            )
         is_shifted = "offset" in keys and "offset" not in block_type.declarations()
         schedule_keys = {"offset": keys.pop("offset")} if is_shifted else {}
         return BlockRecipe(location, keys, block_type, kind.node.location.file, schedule_keys, copy)

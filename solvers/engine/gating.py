@@ -1,14 +1,16 @@
 """Giving each block the engine that its offset and the subsystems around it call for."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 
-from blocks import Engine
+from blocks import Engine, InputError
 from blocks.equations import Equations
 from blocks.gates import GatedEngine, Opening
 from graph import Diagram
 from graph.diagram import Gate, Part
 from models.maths import Signal
+from solvers.engine.ordering import components
 
 
 class Gating:
@@ -55,3 +57,33 @@ class Gating:
                 signals[0], signals[-1], gate.enabled, gate.trigger
             )
         return self._openings[gate]
+
+
+def refuse_own_gates(diagram: Diagram, needs: dict[str | int, list[str | int]]) -> None:
+    """Refuse an algebraic loop through a gate: open or shut, it would often contradict itself.
+
+    `needs` has what each output depends on at the same instant.
+    """
+    if not any(part.gate for part in diagram.blocks.values()):
+        return
+    for group in components(needs):
+        ports = {item for item in group if isinstance(item, str)}
+        for port in sorted(ports):
+            wires = (w for gate in diagram.blocks[diagram.owner(port)].gates() for w in gate.ports)
+            for wire in wires:
+                source = diagram.sources[wire]
+                if source in ports and (source != port or port in needs[port]):
+                    path, _, name = wire.rpartition(".")
+                    raise InputError(
+                        f"{path}: its input '{name}' depends at once on '{port}', which that "
+                        "input switches",
+                        f"Put a UnitDelay before '{name}', or drive it from a StateMachine.",
+                        dict(diagram.top.descendants())[path].location,
+                    )
+
+
+def with_all_enabled(diagram: Diagram) -> Diagram | None:
+    """As if no continuous block ever had to wait. None if none does."""
+    blocks = diagram.blocks.items()
+    freed = {p: replace(x, gate=None) for p, x in blocks if x.gate and not x.steps_per_period}
+    return replace(diagram, blocks=diagram.blocks | freed, warnings=[]) if freed else None

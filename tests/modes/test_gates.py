@@ -268,3 +268,34 @@ def test_linearize_refuses_what_it_cannot_show(subsystem, block, keys, port, tol
         solvers.linearize(source, loop="error", at=0.5)
     model = solvers.linearize(source, "s.b", "plant", open=["s.b"], at=0.5)
     assert model.poles().tolist() == [0]
+
+
+@pytest.mark.parametrize("period", ["", ", period: 0.1"])
+def test_a_tunable_initial_value_changes_nothing(subsystem, period):
+    part = alone(subsystem, f"type: Integrator, initial: 3{period}", "enabled: reset")
+    blocks = {"one": ONE, "on": "type: Pulse, frequency: 2.5, delay: 0.2", "s": part}
+    source = diagram(blocks, ["one -> s", "on -> s.enable"])
+    stepped = solvers.start(source, tunable=["s.b.initial"])
+    stepped.advance(1)
+    close(stepped.result()["y"][:8], [3, 3, 3, 3.1, 3, 3, 3, 3.1])
+
+
+def test_a_controller_with_intervals_counts_them_from_its_offset():
+    def rows(offset):
+        epri = (
+            f"type: EpriControl, rated: 1, limit: 10 %/min, window: 8, period: 2, offset: {offset}"
+        )
+        blocks = {"u": f"type: Step, time: {10 + offset}", "e": "type: Constant, value: 0"}
+        wires = ["u -> c.u", "e -> c.energy"]
+        return run(blocks | {"c": f"{epri}, capacity: 100"}, wires, step=1, stop=40 + offset)["y"]
+
+    assert np.ptp(rows(0)) > 0.01
+    close(rows(3)[3:], rows(0))
+
+
+def test_a_circuit_is_refused_under_a_gate(subsystem):
+    elements = {"v": {"type": "VoltageSource", "nodes": ["a", 0]}}
+    elements["r"] = {"type": "Resistor", "nodes": ["a", 0], "value": 1}
+    blocks = {"c": {"type": "Circuit", "elements": elements}}
+    with pytest.raises(InputError, match=r"s\.c: a circuit cannot be paused"):
+        gated(subsystem(blocks, ["u -> c.v", "c.r.i -> y"], "enabled: hold"), [0, 1])

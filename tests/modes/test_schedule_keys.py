@@ -45,6 +45,7 @@ def test_a_type_s_own_offset_keeps_its_key():
         (GAIN, "enable: hold", "Did you mean 'enabled'?"),
         (GAIN, "period: 0.25", "is not a whole multiple of the step"),
         (GAIN, "period: 0.5, offset: 0.15", "(0.15 s) is not a whole multiple"),
+        (f"{GAIN}, enabled: hold", "", "'enabled' is a key of subsystems"),
         (f"{GAIN}, offset: 0.1", "", "this one is continuous"),
         ("type: MovingAverage, window: 1", "trigger: rising", "a triggered subsystem has none"),
     ],
@@ -52,6 +53,11 @@ def test_a_type_s_own_offset_keeps_its_key():
 def test_mistakes_are_explained(subsystem, inside, keys, told):
     part = subsystem({"a": inside}, ["u -> a -> y"], keys)
     assert told in refusal(diagram({"one": ONE, "s": part}, ["one -> s"]))
+
+
+def test_a_wire_to_a_missing_gate_names_its_key(subsystem):
+    part = subsystem({"a": GAIN}, ["u -> a -> y"])
+    assert "'enabled: hold'" in refusal(diagram({"one": ONE, "s": part}, ["one -> s, s.enable"]))
 
 
 def test_an_offset_that_shifts_nothing_is_a_warning(subsystem):
