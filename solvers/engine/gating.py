@@ -34,6 +34,7 @@ class Gating:
     def _leaving(self) -> set[str]:
         diagram = self._diagram
         leaving = {probe.signal for probe in diagram.probes.values()}
+        leaving |= {diagram.sources.get(name, "") for name in diagram.top.outputs}
         for part in diagram.blocks.values():
             gates = list(part.gates())
             readers = [(part.inner(name), gates) for name in part.inputs]

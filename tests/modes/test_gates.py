@@ -298,4 +298,4 @@ def test_a_circuit_is_refused_under_a_gate(subsystem):
     elements["r"] = {"type": "Resistor", "nodes": ["a", 0], "value": 1}
     blocks = {"c": {"type": "Circuit", "elements": elements}}
     with pytest.raises(InputError, match=r"s\.c: a circuit cannot be paused"):
-        gated(subsystem(blocks, ["u -> c.v", "c.r.i -> y"], "enabled: hold"), [0, 1])
+        gated(subsystem(blocks, ["u -> c.v", "c.r.i -> y"], "enabled: hold"), [0, 1], ONE)
