@@ -71,10 +71,23 @@ def run(diagram: Diagram, *, progress: Progress | None = None, load_seconds: flo
     """Compile, step and measure a loaded diagram."""
     started = time.perf_counter()
     simulation = Simulation(trace(diagram))
+    too_long = step_warning(simulation)
+    seconds = {"load": load_seconds, "compile": time.perf_counter() - started}
+    return finish(simulation, too_long, progress, seconds)
+
+
+def finish(
+    simulation: Simulation,
+    too_long: str | None,
+    progress: Progress | None = None,
+    seconds: Mapping[str, float] = {},
+) -> Result:
+    """Take the steps that are left, and measure. `too_long` is the start's `step_warning`."""
+    started, diagram = time.perf_counter(), simulation.system.diagram
     simulation.last_count = diagram.steps
     with closing(simulation), paged_in(simulation.step.rows.values()):
-        simulation.compile()
-        too_long = step_warning(simulation)
+        if simulation.count <= diagram.steps:
+            simulation.compile()
         compiled = time.perf_counter()
         with deferred_interrupt() as interrupt:
 
@@ -87,8 +100,8 @@ def run(diagram: Diagram, *, progress: Progress | None = None, load_seconds: flo
     finished = time.perf_counter()
     result = collect(diagram, simulation, simulation.step.rows)
     result.seconds = {
-        "load": load_seconds,
-        "compile": compiled - started,
+        **seconds,
+        "compile": seconds.get("compile", 0.0) + compiled - started,
         "run": finished - compiled,
     }
     log = LimitLog(diagram, simulation.step.tallies, result.steps + (not is_sound))

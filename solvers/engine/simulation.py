@@ -13,13 +13,14 @@ from solvers.engine.events.switching import Switching
 from solvers.engine.llvm.kernel import Kernel, has_fma
 from solvers.engine.llvm.reader import Reader
 from solvers.engine.operations.nodes import Node
+from solvers.engine.operations.program import Program
 from solvers.engine.operations.stages import Stages
 from solvers.engine.operations.step import StepProgram
 from solvers.engine.optimise.passes import optimised
 from solvers.engine.start import Start
 from solvers.engine.tracing import System
 
-_WORTH_OPTIMISING = 100_000
+WORTH_OPTIMISING = 100_000
 """Steps. Optimising and the time that it saves both grow with the diagram, so only this counts.
 A step that is always split counts for many."""
 
@@ -45,11 +46,16 @@ class Simulation:
         self.start = Start(self.stages)
         self._initialise()
 
+    @property
+    def program(self) -> Program:
+        """The step as it is compiled."""
+        return self._program
+
     def compile(self, optimise: bool | None = None) -> Kernel:
         if self._kernel is None:
             if optimise is None:
                 is_split = self._program.phases and not self._program.phases_are_rare
-                optimise = self.system.diagram.steps * (20 if is_split else 1) >= _WORTH_OPTIMISING
+                optimise = self.system.diagram.steps * (20 if is_split else 1) >= WORTH_OPTIMISING
             self._kernel = Kernel(self._program, len(self.memory), optimise=optimise)
         return self._kernel
 
@@ -61,8 +67,9 @@ class Simulation:
 
     def advance(self, end: int, keep_going: Callable[[], bool] = lambda: True) -> bool:
         """Step until `count` is `end` or `keep_going` says no. False if a check fails."""
-        kernel, chunk = self.compile(), 1 if self._program.phases else 64
+        chunk = 1 if self._program.phases else 64
         while self.count < end and keep_going():
+            kernel = self.compile()
             started, stop = time.perf_counter(), min(self.count + chunk, end)
             self.count = self._run(kernel, self.count, stop)
             if self.count < stop:

@@ -75,7 +75,17 @@ def measure_case(
         else:
             tuned = tune(tuning, lambda value: trial(value)[tuning.metric])
     diagram = load_case(source, case.parameters_at(tuned.values if tuned else None), files)
-    result = run(narrowed(diagram, metrics))
+    return outcome_of(run(narrowed(diagram, metrics)), diagram, has_optimum, tuning, tuned)
+
+
+def outcome_of(
+    result: Result,
+    diagram: Diagram,
+    has_optimum: bool,
+    tuning: Tuning | None = None,
+    tuned: Tuned | None = None,
+) -> Outcome:
+    """`diagram` is the whole one, of which `result` ran a narrowed form."""
     measured = result.measurements.items()
     many = {
         name for names in diagram.vector_metrics.values() if names[MOST_LISTED:] for name in names

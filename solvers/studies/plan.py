@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
 from typing import Any, TypeVar
@@ -18,6 +18,7 @@ from graph.loading import Source
 from graph.problems import Problems
 from graph.repeats import grouped
 from graph.usage import mentioned, no_effect
+from solvers.studies.bundles import outline
 from solvers.studies.confirm_case import Confirmation
 from solvers.studies.measure_case import load_case, narrowed
 from solvers.studies.study_file.case import Case
@@ -46,12 +47,13 @@ class _NotingFiles(Files):
     def once(self, key: Hashable, read: Callable[[], T]) -> T:
         if key in self._errors:
             raise self._errors[key].with_traceback(None)
+        before = set(self.asked)
         try:
             content = super().once(key, read)
         except InputError as error:
             self._errors[key] = error
             raise
-        self.asked.add(key)
+        self.asked = before | {key}  # what was asked for only to make this entry is not needed
         return content
 
 
@@ -98,6 +100,8 @@ class Plan:
         self._effects: dict[str, dict[str, bool]] = defaultdict(dict)
         """By parameter and case name: whether setting it had an effect in any row."""
         self._needs: dict[int, frozenset[Hashable]] = {}
+        self._outlines: dict[int, Hashable] = {}
+        """By case: see `outline`."""
         self._packed: dict[Hashable, tuple[str, bytes]] = {}
         self._variations: dict[int, list[dict[str, YamlNode]]] = defaultdict(list)
         for picture in study.pictures or []:
@@ -147,6 +151,14 @@ class Plan:
         parcels = dict(self._packed[key] for key in needs)
         return Job(work, parcels, self._user_types, may_read=number not in self.trusted)
 
+    def likely_alike(self, numbers: Iterable[int]) -> list[list[int]]:
+        """Those of the cases that may share a loop with others, in groups."""
+        groups = defaultdict(list)
+        for number in numbers:
+            if self._outlines.get(number) is not None:
+                groups[self._outlines[number], self._needs[number]].append(number)
+        return [group for group in groups.values() if len(group) > 1]
+
     def distrust(self, number: int) -> None:
         """Load a case that was taken on trust, and add what it needs to the plan."""
         self.trusted.discard(number)
@@ -168,7 +180,7 @@ class Plan:
         case = self.study.cases[number]
         self.files.asked.clear()
         ends = case.tuning.ends if case.tuning else (None,)
-        if errors := [error for end in ends if (error := self._try(case, case.parameters_at(end)))]:
+        if errors := [e for end in ends if (e := self._try(number, case.parameters_at(end)))]:
             self.refused[number] = errors[0]
             if case.tuning and len(errors) == 1:
                 self.refused[number] = case.tuning.place.error(
@@ -205,12 +217,35 @@ class Plan:
                 self._needs[number] = self._needs[first]
             else:
                 self._inspect(number)
+        if trust:
+            self._infer_outlines(numbers)
 
-    def _try(self, case: Case, parameters: dict[str, YamlNode]) -> InputError | None:
+    def _infer_outlines(self, numbers: list[int]) -> None:
+        """If the first and last case differ in outline, find the swept parameters behind that."""
+        first, last = (self.study.cases[numbers[at]] for at in (0, -1))
+        ends = [self._outlines.get(numbers[at]) for at in (0, -1)]
+
+        def is_shaping(name: str) -> bool:
+            with suppress(InputError):
+                parameters = first.parameters | {name: last.parameters[name]}
+                return outline(load_case(self.study.diagram, parameters, self.files)) != ends[0]
+            return True
+
+        if ends[0] == ends[1]:
+            self._outlines |= dict.fromkeys(numbers, ends[0])
+        else:
+            shaping = list(filter(is_shaping, first.swept))
+            for number in numbers:
+                swept = self.study.cases[number].swept
+                self._outlines[number] = numbers[0], *(swept[name].value for name in shaping)
+
+    def _try(self, number: int, parameters: dict[str, YamlNode]) -> InputError | None:
+        case = self.study.cases[number]
         try:
             diagram = self._load(parameters)
         except InputError as error:
             return error.with_traceback(None)
+        self._outlines[number] = None if case.tuning else outline(diagram)
         if self.confirmation and (
             second := self.confirmation.load(case, parameters, diagram, self.files)
         ):

@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Collection
+from collections import deque
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -13,6 +14,7 @@ from blocks.errors import shown_path
 from blocks.metrics.metric import Figure
 from solvers.results.folders import SaveError
 from solvers.running import Progress
+from solvers.studies.bundles import BundleResults, bundles, measure_bundle
 from solvers.studies.confirm_case import confirm_case
 from solvers.studies.measure_case import Outcome, measure_case
 from solvers.studies.plan import Plan
@@ -75,6 +77,8 @@ class CaseRunner:
         self._done |= {str(n): Outcome(error=str(error)) for n, error in plan.refused.items()}
         self._further: set[str] = set()
         """The keys of the optima and confirmations that are asked for."""
+        self.lanes: list[int] = []
+        """How many cases each shared loop had."""
 
     def finished(self) -> int:
         """How many cases have their figures."""
@@ -85,11 +89,41 @@ class CaseRunner:
         def report() -> None:
             progress(len(self._done), len(self._numbers) + len(self._further))
 
-        work_off(pool, map(self._task, self._numbers), report)
+        work_off(pool, self._tasks(pool), report)
 
     def outcomes(self) -> list[Outcome | None]:
         """Each case's, with its optimum and its confirmation. None until all have finished."""
         return [self._whole(number) for number in self._numbers]
+
+    def _tasks(self, pool: Pool) -> Iterator[Task | None]:
+        """Bundles come first, as they take longest. Their cases then go on one by one."""
+        plan = self._plan
+        groups = plan.likely_alike(n for n in self._numbers if str(n) not in self._done)
+        bundled = {number for group in groups for number in group}
+        waiting = deque(number for number in self._numbers if number not in bundled)
+        for numbers in bundles(groups, plan.case_bytes, pool.workers):
+            yield self._bundle(numbers, waiting) if numbers[1:] else self._task(numbers[0])
+        while True:
+            yield self._task(waiting.popleft()) if waiting else None
+
+    def _bundle(self, numbers: list[int], waiting: deque[int]) -> Task:
+        plan, study = self._plan, self._plan.study
+        cases = {number: study.cases[number] for number in numbers}
+        work = partial(measure_bundle, study.diagram, cases, plan.metrics, bool(study.compared))
+        job = replace(plan.job(work, numbers[0]), may_read=plan.trusted.isdisjoint(numbers))
+        results = yield job
+        if isinstance(results, BundleResults):  # after a crash, each case is tried alone
+            self.lanes += results.lanes
+            for number, outcome in results.outcomes.items():
+                self._keep(str(number), outcome, self._journal)
+        waiting += numbers
+
+    def _keep(self, key: str, result: Outcome | Failure, journal: Journal | None) -> None:
+        if isinstance(result, Failure):  # not in the journal: it gets another try
+            result = Outcome(error=result.message)
+        elif journal:
+            journal.add(key, result)
+        self._done[key] = result
 
     def _task(self, number: int) -> Task:
         plan, study, journal = self._plan, self._plan.study, self._journal
@@ -98,13 +132,6 @@ class CaseRunner:
         def job(case: Case, metrics: Collection[str], has_optimum: bool = False) -> Job:
             work = partial(measure_case, study.diagram, case, metrics, has_optimum)
             return plan.job(work, number)
-
-        def keep(key: str, result: Outcome | Failure) -> None:
-            if isinstance(result, Failure):  # not in the journal: it gets another try
-                result = Outcome(error=result.message)
-            elif journal:
-                journal.add(key, result)
-            self._done[key] = result
 
         if key not in self._done:
             result = yield job(case, plan.metrics, bool(study.compared))
@@ -116,19 +143,20 @@ class CaseRunner:
                     result = Failure(str(plan.refused[number]))
                 else:
                     result = yield job(case, plan.metrics, bool(study.compared))
-            keep(key, result)
+            self._keep(key, result, journal)
         outcome = self._done[key]
         final = replace(case, parameters=case.parameters_at(outcome.tuned_value), tuning=None)
         if outcome.optimum and outcome.optimum not in self._further:
             self._further.add(outcome.optimum)
             if outcome.optimum not in self._done:
-                keep(outcome.optimum, (yield job(final, [OPTIMUM])))
+                self._keep(outcome.optimum, (yield job(final, [OPTIMUM])), journal)
         if (second := plan.confirmation) and not outcome.error:
             self._further.add(key := f"{CONFIRM} {number}")
             if key not in self._done:
                 final = replace(case, parameters=final.parameters | second.parameters)
                 work = partial(confirm_case, second.diagram, final, plan.metrics)
-                keep(key, (yield replace(plan.job(work, number), may_read=True)))
+                result = yield replace(plan.job(work, number), may_read=True)
+                self._keep(key, result, journal)
 
     def _whole(self, number: int) -> Outcome | None:
         outcome = self._done.get(str(number))

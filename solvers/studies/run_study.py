@@ -181,6 +181,8 @@ def _measure(
             message += f"\n  {kept:,} of {len(plan.study.cases):,} cases are kept. "
             message += "Run the same command again to resume."
         raise type(stop)(message) from None
+    if lanes := runner.lanes:
+        observer.tell(f"{sum(lanes):,} cases ran in vector lanes, up to {max(lanes)} at a time.")
     return saved()
 
 

@@ -1,63 +1,109 @@
 """Each operation as LLVM instructions."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.engine.llvm.body import Body, literal
+from solvers.engine.llvm.body import Body
 from solvers.engine.llvm.matrices import MatrixFunction
 from solvers.engine.operations.nodes import WITH_PARTS, Buffer, Node, walk
+from solvers.engine.operations.tally import Tally
+from solvers.engine.optimise.merging import Lanes
 
 _ARITHMETIC = {"add": "fadd", "stage": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv"}
 _COMPARISONS = {"lt": "olt", "le": "ole", "eq": "oeq", "ne": "une"}
 _INTRINSICS = {"abs": "fabs"} | {op: op for op in ("sqrt", "floor", "ceil", "copysign", "fma")}
-_RUNTIME = ("exp", "omega", "random", "sign")
-"""Defined in runtime.ll. Any other function is the C library's."""
+_RUNTIME = ("exp", "omega", "random", "sign", "sincos")
+"""Defined in runtime.ll and tabled.ll. Any other function is the C library's."""
+_ON_VECTORS = {*_ARITHMETIC, *_COMPARISONS, *_INTRINSICS, "exp", "omega", "sincos"} | {
+    "neg", "dropped", "not", "and", "or", "select", "min", "max"
+}  # fmt: skip
+"""The others are done for one lane after another."""
 
 
 class Function(Body):
     """A body that computes nodes."""
 
     def __init__(self, module: "ModuleText") -> None:
-        super().__init__()
+        super().__init__(module.width)
         self.module = module
         self.values: dict[Node, str] = {}
 
-    def row(self, table: Buffer, index: str) -> str:
-        """An index that lies within the table whatever the signal was."""
+    def table(self, table: Buffer | Tally, lane: int | str) -> tuple[str, int | str]:
+        """Where a lane's table lies, and the number of its last row."""
+        array = table.array if isinstance(table, Buffer) else table.bins
+        lanes = self.module.lanes
+        if lanes is None or table not in lanes.tables:
+            return self.module.address(array), len(array) - 1
+        directory = self.module.address(lanes.tables[table].directory)
+        start, last = (
+            self.put(f"getelementptr [2 x i64], ptr {directory}, i64 {lane}, i64 {column}")
+            for column in range(2)
+        )
+        return self.put(f"load ptr, ptr {start}"), self.put(f"load i64, ptr {last}")
+
+    def row(self, table: Buffer, index: str, lane: int) -> tuple[str, str]:
+        """The table, and an index that lies within it whatever the signal was."""
+        start, last = self.table(table, lane)
         whole = self.put(f"freeze i64 {self.put(f'fptosi double {index} to i64')}")
-        return self.put(f"call i64 @llvm.umin.i64(i64 {whole}, i64 {len(table.array) - 1})")
+        return start, self.put(f"call i64 @llvm.umin.i64(i64 {whole}, i64 {last})")
 
     def compute(self, node: Node) -> str:
         """Write a node whose arguments have been written."""
-        self.values[node] = self._value(node, [self.values[arg] for arg in node.args])
+        args, lanes = [self.values[arg] for arg in node.args], self.module.lanes
+        if lanes is None or node.op in ("constant", "part"):
+            self.values[node] = self._value(node, args)
+        elif node not in lanes.varying:
+            self.values[node] = self._lane_by_lane(node, args, 1)
+        elif node.op in _ON_VECTORS:
+            self.values[node] = self._value(node, args)
+        else:
+            self.values[node] = self._lane_by_lane(node, args, self.width)
         return self.values[node]
 
-    def _value(self, node: Node, args: list[str]) -> str:
-        op, put, address = node.op, self.put, self.module.address
+    def each_lane(self, args: list[str], count: int) -> Iterator[tuple[int, list[str]]]:
+        """The first lanes, with what the arguments are there. Meanwhile numbers are single."""
+        for lane in range(count):
+            singles = args if self.width == 1 else [self.lane(arg, lane) for arg in args]
+            with self.in_one_lane():
+                yield lane, singles
+
+    def _lane_by_lane(self, node: Node, args: list[str], count: int) -> str:
+        values = [self._value(node, singles, lane) for lane, singles in self.each_lane(args, count)]
+        if node.op in WITH_PARTS:
+            return self.joined_parts(values, self.size_of(node))
+        return self.joined(values)
+
+    def _value(self, node: Node, args: list[str], lane: int = 0) -> str:
+        op, put, real, flag = node.op, self.put, self.real, self.flag
         if op in _ARITHMETIC:
-            return put(f"{_ARITHMETIC[op]} double {args[0]}, {args[1]}")
+            return put(f"{_ARITHMETIC[op]} {real} {args[0]}, {args[1]}")
         if op in _COMPARISONS:
-            return self.number(put(f"fcmp {_COMPARISONS[op]} double {args[0]}, {args[1]}"))
+            return self.number(put(f"fcmp {_COMPARISONS[op]} {real} {args[0]}, {args[1]}"))
         match op:
             case "constant":
-                return literal(node.data)
+                return self.constant(node.data)
             case "argument":
                 return self.load("%arguments", node.data)
             case "neg":
-                return put(f"fneg double {args[0]}")
+                return put(f"fneg {real} {args[0]}")
             case "dropped":
-                return put(f"fsub double {args[2]}, {put(f'fsub double {args[0]}, {args[1]}')}")
+                return put(f"fsub {real} {args[2]}, {put(f'fsub {real} {args[0]}, {args[1]}')}")
             case "not":
-                return self.number(put(f"fcmp oeq double {args[0]}, 0.0"))
+                return self.number(put(f"fcmp oeq {real} {args[0]}, {self.zero}"))
             case "and" | "or":
-                return self.number(put(f"{op} i1 {self.truth(args[0])}, {self.truth(args[1])}"))
+                return self.number(put(f"{op} {flag} {self.truth(args[0])}, {self.truth(args[1])}"))
             case "select":
-                return put(f"select i1 {self.truth(args[0])}, double {args[1]}, double {args[2]}")
+                return put(
+                    f"select {flag} {self.truth(args[0])}, {real} {args[1]}, {real} {args[2]}"
+                )
             case "min" | "max":  # this way round, a NaN passes a constant limit
-                beyond = put(f"fcmp {'olt' if op == 'min' else 'ogt'} double {args[1]}, {args[0]}")
-                return put(f"select i1 {beyond}, double {args[1]}, double {args[0]}")
+                beyond = put(f"fcmp {'olt' if op == 'min' else 'ogt'} {real} {args[1]}, {args[0]}")
+                return put(f"select {flag} {beyond}, {real} {args[1]}, {real} {args[0]}")
             case "fetch" | "recall":
-                return self.load(address(node.data.array), self.row(node.data, args[0]))
+                return self.load(*self.row(node.data, args[0], lane))
             case "entry":
                 return self.load(self._place(node.data, args[0]), int(node.args[1].data))
             case "product" | "flow":
@@ -66,23 +112,22 @@ class Function(Body):
                 name = self.module.matrix_function(node)
                 return put(f"call {self.type_of(node)} {name}(ptr {at}{operands})")
             case "search":
-                table = f"ptr {address(node.data.array)}, i64 {len(node.data.array)}"
-                cursor = self.module.cursor(node.data)
+                table = f"ptr {self.table(node.data, lane)[0]}, i64 {len(node.data.array)}"
+                cursor = self.module.cursor(node.data, lane)
                 return self._runtime("search", f"{table}, ptr {cursor}, double {args[0]}")
-            case "sincos":
-                return self._runtime("sincos", f"double {args[0]}", self.type_of(node))
             case "part":
                 return put(f"extractvalue {self.type_of(node.args[0])} {args[0]}, {node.data}")
             case "newton":
                 return self._newton(node, args)
-        operands = ", ".join(f"double {arg}" for arg in args)
+        operands = ", ".join(f"{real} {arg}" for arg in args)
         if op in _RUNTIME:
-            return self._runtime(op, operands)
-        name = f"llvm.{_INTRINSICS[op]}.f64" if op in _INTRINSICS else op
-        self.module.declarations[name] = (
-            f"declare double @{name}({', '.join(['double'] * len(args))})"
-        )
-        return put(f"call double @{name}({operands})")
+            return self._runtime(op + self.lanes, operands, self.type_of(node))
+        if op in _INTRINSICS:
+            ((name, declaration),) = self.declared(_INTRINSICS[op], len(args)).items()
+        else:
+            name, declaration = op, f"declare double @{op}({', '.join(['double'] * len(args))})"
+        self.module.declarations[name] = declaration
+        return put(f"call {real} @{name}({operands})")
 
     @staticmethod
     def size_of(node: Node) -> int:
@@ -94,7 +139,7 @@ class Function(Body):
         return 2 if node.op == "sincos" else 1
 
     def type_of(self, node: Node) -> str:
-        return f"[{self.size_of(node)} x double]" if node.op in WITH_PARTS else "double"
+        return f"[{self.size_of(node)} x {self.real}]" if node.op in WITH_PARTS else self.real
 
     def _place(self, table: Buffer, start: str) -> str:
         """A start that came from the table itself, and so lies within it."""
@@ -115,35 +160,33 @@ class Function(Body):
         body = self.module.newton_body(node)
         problem = f"ptr {body}, i64 {size}, ptr {arguments}, ptr {workspace}"
         status = self._runtime("newton", f"{problem}, i1 {int(node.data.is_cold)}")
-        result = "poison"
-        for index, value in enumerate([*(self.load(arguments, i) for i in range(size)), status]):
-            result = self.put(f"insertvalue {self.type_of(node)} {result}, double {value}, {index}")
-        return result
+        return self.packed([*(self.load(arguments, i) for i in range(size)), status])
 
 
 class ModuleText:
     """Functions, and the arrays whose addresses they hold."""
 
-    def __init__(self) -> None:
+    def __init__(self, lanes: Lanes | None = None) -> None:
+        self.lanes, self.width = lanes, lanes.width if lanes else 1
         self.functions: list[str] = []
         self.declarations: dict[str, str] = {}
         self.routines: set[str] = set()
         """The names of the run-time routines that are called."""
-        self.arrays: list[NDArray[np.float64]] = []
-        self._cursors: dict[Buffer, str] = {}
+        self.arrays: list[NDArray[Any]] = []
+        self._cursors: dict[tuple[Buffer, int], str] = {}
 
-    def address(self, array: NDArray[np.float64]) -> str:
+    def address(self, array: NDArray[Any]) -> str:
         self.arrays.append(array)
         return f"inttoptr (i64 {array.ctypes.data} to ptr)"
 
-    def cursor(self, table: Buffer) -> str:
+    def cursor(self, table: Buffer, lane: int) -> str:
         """Where the last row found in a table is kept."""
-        if table not in self._cursors:
-            self._cursors[table] = self.address(np.zeros(1))
-        return self._cursors[table]
+        if (table, lane) not in self._cursors:
+            self._cursors[table, lane] = self.address(np.zeros(1))
+        return self._cursors[table, lane]
 
     def define(self, signature: str, function: Body) -> None:
-        self.functions.append("\n".join([f"define {signature} {{", "entry:", *function.lines, "}"]))
+        self.functions.append(function.defined(signature))
 
     def matrix_function(self, node: Node) -> str:
         name, function = f"@{node.op}{len(self.functions)}", MatrixFunction(node)

@@ -3,6 +3,7 @@
 import ctypes
 import functools
 import platform
+import weakref
 from collections.abc import Callable
 from typing import Any
 
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 from solvers.engine.llvm.loop import write_loop
 from solvers.engine.llvm.runtime import complete_text
 from solvers.engine.operations.program import Program
+from solvers.engine.optimise.merging import Lanes
 
 _RUN = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64)
 
@@ -20,8 +22,10 @@ _RUN = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64, ctypes.
 class Kernel:
     """A compiled program. Optimising takes longer and changes no digit of the result."""
 
-    def __init__(self, program: Program, slots: int, *, optimise: bool) -> None:
-        source = write_loop(program, slots)
+    def __init__(
+        self, program: Program, slots: int, *, optimise: bool, lanes: Lanes | None = None
+    ) -> None:
+        source = write_loop(program, slots, lanes)
         self._arrays = source.arrays
         # Its own context, so that all of LLVM's memory goes with the kernel.
         self._context = llvm.create_context()
@@ -35,6 +39,9 @@ class Kernel:
         module.triple, module.data_layout = machine.triple, str(machine.target_data)
         _run_passes(module, machine, optimise)
         self._engine = llvm.create_mcjit_compiler(module, machine)
+        # The garbage collector might free the context first, and LLVM would crash on the engine.
+        self._free = weakref.finalize(self, _close_in_turn, self._engine, self._context)
+        self._free.atexit = False
         self._engine.finalize_object()
         self._run = _RUN(self._engine.get_function_address("run"))
 
@@ -47,8 +54,12 @@ class Kernel:
         return functools.partial(self._run, memory.ctypes.data)
 
     def close(self) -> None:
-        self._engine.close()
-        self._context.close()
+        self._free()
+
+
+def _close_in_turn(*resources: Any) -> None:
+    for resource in resources:
+        resource.close()
 
 
 @functools.cache

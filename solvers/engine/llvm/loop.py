@@ -3,23 +3,26 @@
 A step reads `%slots` and writes `%next`, which replaces it once every check has passed.
 Values pass from one piece of the step to another through `%carried`. Where there is a single
 piece it is inlined, and LLVM turns all three arrays into registers.
+
+With `Lanes`, each number is a vector with a lane for each of several runs.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from itertools import groupby
 
 from solvers.engine.llvm.instructions import Function, ModuleText
 from solvers.engine.operations.nodes import Node
 from solvers.engine.operations.program import Program, choices, sampling_period
 from solvers.engine.operations.tally import Tally
+from solvers.engine.optimise.merging import Lanes
 from solvers.engine.optimise.schedule import Group, schedule
 
 
-def write_loop(program: Program, slots: int) -> ModuleText:
+def write_loop(program: Program, slots: int, lanes: Lanes | None = None) -> ModuleText:
     """`run(memory, first, end)` takes those steps, and returns `end` or the step that failed."""
-    module = ModuleText()
+    module = ModuleText(lanes)
     main = _Written(module, program, "piece")
     if program.phases:
         phases = [_Written(module, p, f"phase{n}.") for n, p in enumerate(program.phases, start=1)]
@@ -55,7 +58,8 @@ def _copy(function: Function, to: str, source: str, slots: Iterable[int]) -> Non
     for _, run in groupby(enumerate(sorted(slots)), key=lambda pair: pair[1] - pair[0]):
         first, *others = (slot for _, slot in run)
         ends = ", ".join(f"ptr {function.entry(array, first)}" for array in (to, source))
-        function.do(f"call void @llvm.memcpy.p0.p0.i64({ends}, i64 {8 + 8 * len(others)}, i1 0)")
+        size = 8 * function.width * (1 + len(others))
+        function.do(f"call void @llvm.memcpy.p0.p0.i64({ends}, i64 {size}, i1 0)")
 
 
 def _updated(program: Program) -> list[int]:
@@ -104,7 +108,7 @@ class _Loop(Function):
         super().__init__(module)
         layout = main.layout
         for name, size in (("slots", slots), ("next", slots), ("carried", layout.carried_size)):
-            self.do(f"%{name} = alloca [{size} x double]")
+            self.do(f"%{name} = alloca [{size} x {self.real}]")
         # Rare phases work on the memory itself, so that the loop carries none of their slots.
         own = _updated(program) if program.phases_are_rare else range(slots)
         _copy(self, "%slots", "%memory", range(slots))
@@ -254,9 +258,9 @@ class _Piece(Function):
             elif node.op == "slot":
                 self.values[node] = self.load("%slots", node.data)
             elif node.op == "count":
-                self.values[node] = self.put("sitofp i64 %count to double")
+                self.values[node] = self.joined([self.put("sitofp i64 %count to double")])
             elif node.op == "hit":
-                self.values[node] = self.number(f"%hit{node.data}")
+                self.values[node] = self.joined([self.put(f"uitofp i1 %hit{node.data} to double")])
             else:
                 self.compute(node)
 
@@ -268,41 +272,75 @@ class _Piece(Function):
             self.do(f"store {self.type_of(node)} {self.values[node]}, ptr {place}")
 
     def _write(self, node: Node) -> None:
-        args = [self.values[arg] for arg in node.args]
+        args, real = [self.values[arg] for arg in node.args], self.real
         match node.op:
             case "check":
-                _fail_if(self, self.put(f"fcmp oeq double {args[0]}, 0.0"))
+                self._leave_if(self.put(f"fcmp oeq {real} {args[0]}, {self.zero}"))
             case "finite":
                 while len(args) > 1:
-                    args.append(self.put(f"fadd double {args.pop(0)}, {args.pop(0)}"))
-                nan_unless_finite = self.put(f"fsub double {args[0]}, {args[0]}")
-                _fail_if(self, self.put(f"fcmp uno double {nan_unless_finite}, 0.0"))
+                    args.append(self.put(f"fadd {real} {args.pop(0)}, {args.pop(0)}"))
+                nan_unless_finite = self.put(f"fsub {real} {args[0]}, {args[0]}")
+                self._leave_if(self.put(f"fcmp uno {real} {nan_unless_finite}, {self.zero}"))
             case "store":
-                table = node.data[1]
                 with self._only_if(args[0]):
-                    self.store(args[2], self.module.address(table.array), self.row(table, args[1]))
+                    for lane, (when, index, value) in self.each_lane(args, self.width):
+                        with self._only_if(when) if self.module.lanes else nullcontext():
+                            self.store(value, *self.row(node.data[1], index, lane))
             case "tally":
                 with self._only_if(args[0], _rarely(10**4)):
                     for condition, tally in zip(args[1:], node.data[1:], strict=True):
-                        with self._only_if(condition):
-                            self._count_in(tally)
+                        with self._in_lanes_where(args[0], condition) as where:
+                            self._count_in(tally, where)
             case _:
                 self.compute(node)
+
+    def _leave_if(self, flag: str) -> None:
+        if lanes := self.module.lanes:
+            with self._only_if(self.number(flag), _rarely(10**6)):
+                failed = self.module.address(lanes.failed)
+                self.do(f"store {self.real} {self.number(flag)}, ptr {failed}, align 8")
+                self.do("br label %failed")
+                self.begin(self.name("never"))
+        else:
+            _fail_if(self, flag)
+
+    @contextmanager
+    def _in_lanes_where(self, gate: str, condition: str) -> Iterator[int | str]:
+        """A loop over the lanes in which both hold. The gate holds in one at least."""
+        if self.width == 1:
+            with self._only_if(condition):
+                yield 0
+            return
+        both = self.put(f"and {self.flag} {self.truth(gate)}, {self.truth(condition)}")
+        with self._only_if(self.number(both)):
+            lanes = self.put(f"zext i{self.width} {self.bits(both)} to i64")
+            before, loop, others = self.label, self.name("lane"), self.name("%others")
+            self.do(f"br label %{loop}")
+            self.begin(loop)
+            left = self.put(f"phi i64 [{lanes}, %{before}], [{others}, %{loop}]")
+            self.module.declarations["cttz"] = "declare i64 @llvm.cttz.i64(i64, i1)"
+            with self.in_one_lane():
+                yield self.put(f"call i64 @llvm.cttz.i64(i64 {left}, i1 true)")
+            self.do(f"{others} = and i64 {left}, {self.put(f'sub i64 {left}, 1')}")
+            has_more, after = self.put(f"icmp ne i64 {others}, 0"), self.name("after")
+            self.do(f"br i1 {has_more}, label %{loop}, label %{after}")
+            self.begin(after)
 
     @contextmanager
     def _only_if(self, condition: str, weights: str = "") -> Iterator[None]:
         inside, after = self.name("then"), self.name("after")
-        branch = f"br i1 {self.truth(condition)}, label %{inside}, label %{after}"
+        branch = f"br i1 {self.in_any_lane(self.truth(condition))}, label %{inside}, label %{after}"
         self.do(f"{branch}, {weights}" if weights else branch)
         self.begin(inside)
         yield
         self.do(f"br label %{after}")
         self.begin(after)
 
-    def _count_in(self, tally: Tally) -> None:
+    def _count_in(self, tally: Tally, lane: int | str) -> None:
+        bins, last = self.table(tally, lane)
         index = self.put(f"lshr i64 %count, {tally.shift}")
-        index = self.put(f"call i64 @llvm.umin.i64(i64 {index}, i64 {len(tally.bins) - 1})")
-        row = self.entry(self.module.address(tally.bins), self.put(f"mul i64 {index}, 3"))
+        index = self.put(f"call i64 @llvm.umin.i64(i64 {index}, i64 {last})")
+        row = self.entry(bins, self.put(f"mul i64 {index}, 3"))
         hits, now = self.load(row, 0), self.put("sitofp i64 %count to double")
         choices = f"double {self.load(row, 1)}, double {now}"
         self.store(self.put(f"select i1 {self.truth(hits)}, {choices}"), row, 1)

@@ -1,114 +1,28 @@
-; Routines that compiled diagrams call. runtime.py fills in the tables and constants.
-; exp, sincos and omega are a table and a short polynomial: inline, they spill no registers
-; as a call to the C library does. Arguments outside the table take the slow way.
+; Routines on single numbers, which compiled diagrams and tabled.ll call.
 
-; exp(x) = 2^(n / 128) exp(r), with |r| <= ln 2 / 256.
-define internal double @sunblock.exp(double %x) alwaysinline {
-  %size = call double @llvm.fabs.f64(double %x)
-  %ordinary = fcmp olt double %size, 700.0
-  br i1 %ordinary, label %fast, label %slow, !prof !0
-fast:
-  %shifted = call double @llvm.fmuladd.f64(double %x, double $exp_rows_per_unit, double $rounder)
-  %n = fsub double %shifted, $rounder
-  %bits = bitcast double %shifted to i64
-  %rough = call double @llvm.fmuladd.f64(double %n, double $exp_row_high, double %x)
-  %r = call double @llvm.fmuladd.f64(double %n, double $exp_row_low, double %rough)
-  %row = and i64 %bits, 127
-  %entry = getelementptr i64, ptr $exp_table, i64 %row
-  %mantissa = load i64, ptr %entry, !invariant.load !{}
-  %whole = lshr i64 %bits, 7
-  %exponent = shl i64 %whole, 52
-  %power_bits = add i64 %mantissa, %exponent
-  %power = bitcast i64 %power_bits to double
-  %r2 = fmul double %r, %r
-  %p23 = call double @llvm.fmuladd.f64(double %r, double $over_3_factorial, double 0.5)
-  %p45 = call double @llvm.fmuladd.f64(double %r, double $over_5_factorial, double $over_4_factorial)
-  %p25 = call double @llvm.fmuladd.f64(double %r2, double %p45, double %p23)
-  %expm1 = call double @llvm.fmuladd.f64(double %r2, double %p25, double %r)
-  %y = call double @llvm.fmuladd.f64(double %power, double %expm1, double %power)
-  ret double %y
-slow:
-  %far = call double @exp(double %x)
-  ret double %far
+define internal double @sunblock.entry(ptr %table, i64 %row) alwaysinline {
+  %place = getelementptr double, ptr %table, i64 %row
+  %entry = load double, ptr %place, !invariant.load !{}
+  ret double %entry
 }
 
-; The angle is n / 512 of a turn plus r; the two are joined by the addition theorems.
-define internal [2 x double] @sunblock.sincos(double %x) alwaysinline {
-  %size = call double @llvm.fabs.f64(double %x)
-  %ordinary = fcmp olt double %size, 10000.0
-  br i1 %ordinary, label %fast, label %slow, !prof !0
-fast:
-  %shifted = call double @llvm.fmuladd.f64(double %x, double $sine_rows_per_unit, double $rounder)
-  %n = fsub double %shifted, $rounder
-  %bits = bitcast double %shifted to i64
-  %rough = call double @llvm.fmuladd.f64(double %n, double $sine_row_high, double %x)
-  %r = call double @llvm.fmuladd.f64(double %n, double $sine_row_low, double %rough)
-  %row = and i64 %bits, 511
-  %sine_entry = getelementptr double, ptr $sine_table, i64 %row
-  %cosine_entry = getelementptr double, ptr %sine_entry, i64 128
-  %s = load double, ptr %sine_entry, !invariant.load !{}
-  %c = load double, ptr %cosine_entry, !invariant.load !{}
-  %r2 = fmul double %r, %r
-  %r3 = fmul double %r2, %r
-  %odd = call double @llvm.fmuladd.f64(double %r2, double $over_5_factorial, double $minus_over_3_factorial)
-  %sin_r = call double @llvm.fmuladd.f64(double %r3, double %odd, double %r)
-  %even46 = call double @llvm.fmuladd.f64(double %r2, double $minus_over_6_factorial, double $over_4_factorial)
-  %even = call double @llvm.fmuladd.f64(double %r2, double %even46, double -0.5)
-  %cosm1_r = fmul double %r2, %even
-  %minus_s = fneg double %s
-  %c_sin_r = fmul double %c, %sin_r
-  %minus_s_sin_r = fmul double %minus_s, %sin_r
-  %sine_change = call double @llvm.fmuladd.f64(double %s, double %cosm1_r, double %c_sin_r)
-  %cosine_change = call double @llvm.fmuladd.f64(double %c, double %cosm1_r, double %minus_s_sin_r)
-  %near_sine = fadd double %s, %sine_change
-  %near_cosine = fadd double %c, %cosine_change
-  br label %pair
-slow:
-  %far_sine = call double @sin(double %x)
-  %far_cosine = call double @cos(double %x)
-  br label %pair
-pair:
-  %sine = phi double [%near_sine, %fast], [%far_sine, %slow]
-  %cosine = phi double [%near_cosine, %fast], [%far_cosine, %slow]
+define internal [8 x double] @sunblock.row(ptr %table, i64 %row) alwaysinline {
+  %place = getelementptr [8 x double], ptr %table, i64 %row
+  %entries = load [8 x double], ptr %place, !invariant.load !{}
+  ret [8 x double] %entries
+}
+
+define internal double @sunblock.far_exp(double %x) alwaysinline {
+  %y = call double @exp(double %x)
+  ret double %y
+}
+
+define internal [2 x double] @sunblock.far_sincos(double %x) alwaysinline {
+  %sine = call double @sin(double %x)
+  %cosine = call double @cos(double %x)
   %half = insertvalue [2 x double] poison, double %sine, 0
   %both = insertvalue [2 x double] %half, double %cosine, 1
   ret [2 x double] %both
-}
-
-; Wright's omega from eight Taylor coefficients at every sixteenth between -64 and 64.
-define internal double @sunblock.omega(double %z) alwaysinline {
-  %size = call double @llvm.fabs.f64(double %z)
-  %ordinary = fcmp olt double %size, 64.0
-  br i1 %ordinary, label %fast, label %slow, !prof !0
-fast:
-  %shifted = fadd double %z, $omega_rounder
-  %centre = fsub double %shifted, $omega_rounder
-  %d = fsub double %z, %centre
-  %bits = bitcast double %shifted to i64
-  %row = and i64 %bits, 4095
-  %entry = getelementptr [8 x double], ptr $omega_table, i64 %row
-  %c = load [8 x double], ptr %entry, !invariant.load !{}
-  %c0 = extractvalue [8 x double] %c, 0
-  %c1 = extractvalue [8 x double] %c, 1
-  %c2 = extractvalue [8 x double] %c, 2
-  %c3 = extractvalue [8 x double] %c, 3
-  %c4 = extractvalue [8 x double] %c, 4
-  %c5 = extractvalue [8 x double] %c, 5
-  %c6 = extractvalue [8 x double] %c, 6
-  %c7 = extractvalue [8 x double] %c, 7
-  %d2 = fmul double %d, %d
-  %d4 = fmul double %d2, %d2
-  %p01 = call double @llvm.fmuladd.f64(double %d, double %c1, double %c0)
-  %p23 = call double @llvm.fmuladd.f64(double %d, double %c3, double %c2)
-  %p45 = call double @llvm.fmuladd.f64(double %d, double %c5, double %c4)
-  %p67 = call double @llvm.fmuladd.f64(double %d, double %c7, double %c6)
-  %p03 = call double @llvm.fmuladd.f64(double %d2, double %p23, double %p01)
-  %p47 = call double @llvm.fmuladd.f64(double %d2, double %p67, double %p45)
-  %w = call double @llvm.fmuladd.f64(double %d4, double %p47, double %p03)
-  ret double %w
-slow:
-  %far = call double @sunblock.far_omega(double %z)
-  ret double %far
 }
 
 ; Far to the left omega is exp(z). To the right, each round of w = z - ln w gains a factor of 59.

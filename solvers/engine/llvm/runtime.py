@@ -1,7 +1,8 @@
-"""The tables and constants of runtime.ll."""
+"""The tables and constants of runtime.ll and tabled.ll."""
 
 import functools
 import math
+import re
 from fractions import Fraction
 from pathlib import Path
 from string import Template
@@ -9,8 +10,9 @@ from string import Template
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.engine.llvm.body import literal
+from solvers.engine.llvm.body import Body, literal
 from solvers.engine.llvm.instructions import ModuleText
+from solvers.engine.llvm.vector_routines import vector_routines
 from solvers.engine.omega import omega_table
 
 _PI = Fraction("3.14159265358979323846264338327950288")
@@ -31,13 +33,29 @@ def complete_text(module: ModuleText) -> str:
     declarations = dict(_NEEDED | module.declarations)
     if "newton" in module.routines:
         declarations["newton"] = "declare double @sunblock.newton(ptr, i64, ptr, ptr, i1)"
-    routines = [_routines()[0]] if module.routines - {"newton"} else []
+    routines = []
+    if module.routines - {"newton"}:
+        routines += [Path(__file__).with_suffix(".ll").read_text(), _tabled(1)]
+        if module.width > 1:
+            routines += [_tabled(module.width), vector_routines(module.width)]
+            for name, operands in (("fabs", 1), ("fmuladd", 3)):
+                declarations |= Body(module.width).declared(name, operands)
     return "\n".join([*module.functions, *routines, *declarations.values()])
 
 
 @functools.cache
-def _routines() -> tuple[str, ModuleText]:
-    """The text, and what keeps its tables alive."""
+def _tabled(width: int) -> str:
+    body = Body(width)
+    types = {"real": body.real, "whole": body.wide("i64"), "flag": body.flag, "width": width}
+    text = Template(Path(__file__).with_name("tabled.ll").read_text()).substitute(
+        _numbers()[0] | types, f64=body.f64, lanes=body.lanes
+    )
+    return text if width > 1 else re.sub(r"splat \(\w+ (\S+?)\)", r"\1", text)
+
+
+@functools.cache
+def _numbers() -> tuple[dict[str, str], ModuleText]:
+    """Constants and the addresses of tables, and what keeps those alive."""
     owner = ModuleText()
     constants = {
         "rounder": _ROUNDER,
@@ -52,11 +70,8 @@ def _routines() -> tuple[str, ModuleText]:
         "sine_table": _sine_table(),
         "omega_table": omega_table(),
     }
-    text = Template(Path(__file__).with_suffix(".ll").read_text()).substitute(
-        {name: literal(value) for name, value in constants.items()}
-        | {name: owner.address(table) for name, table in tables.items()}
-    )
-    return text, owner
+    addresses = {name: owner.address(table) for name, table in tables.items()}
+    return {name: literal(value) for name, value in constants.items()} | addresses, owner
 
 
 def _reduction(name: str, row: Fraction) -> dict[str, float]:

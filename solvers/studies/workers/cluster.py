@@ -52,14 +52,17 @@ class ClusterPool:
         self._parcels: dict[str, Any] = {}
         self._threads, self._counted = -1, -_RECOUNT_SECONDS
 
-    def room(self) -> int:
+    def workers(self) -> int:
         """Workers come and go, so they are counted again now and then."""
         if time.monotonic() - self._counted >= _RECOUNT_SECONDS:
             threads = sum(self._ask(self._client.nthreads).values())
             if not threads and self._threads:
                 self._tell(f"The scheduler at {self._address} has no workers; waiting for one.")
             self._threads, self._counted = threads, time.monotonic()
-        return 2 * self._threads + 2
+        return self._threads
+
+    def room(self) -> int:
+        return 2 * self.workers() + 2
 
     def submit(self, job: bytes, parcels: Mapping[str, bytes]) -> Any:
         for name in parcels.keys() - self._parcels.keys():

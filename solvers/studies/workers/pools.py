@@ -34,6 +34,9 @@ Task = Generator[Job, Any, None]
 class Pool(Protocol):
     """Workers, here or on a cluster."""
 
+    def workers(self) -> int:
+        """How many jobs can run at once."""
+
     def room(self) -> int:
         """How many jobs to have under way at once."""
 
@@ -56,6 +59,9 @@ class LocalPool:
         for worker in self._workers:
             self._idle.put(worker)
         self._threads = ThreadPoolExecutor(size)
+
+    def workers(self) -> int:
+        return len(self._workers)
 
     def room(self) -> int:
         return 2 * len(self._workers)
@@ -80,8 +86,11 @@ class LocalPool:
             self._idle.put(worker)
 
 
-def work_off(pool: Pool, tasks: Iterator[Task], heartbeat: Callable[[], None]) -> None:
-    """Do all tasks. Only a few exist at a time, so memory does not depend on how many there are."""
+def work_off(pool: Pool, tasks: Iterator[Task | None], heartbeat: Callable[[], None]) -> None:
+    """Do all tasks. Only a few exist at a time, so memory does not depend on how many there are.
+
+    A None among them says that there is no other until one of those under way has gone on.
+    """
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     under_way: dict[Any, Task] = {}
 
