@@ -1,6 +1,6 @@
 """Declarations of a block's inputs and outputs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 import casadi
@@ -177,9 +177,11 @@ def elements(name: str, width: int) -> list[str]:
     return [f"{name}[{number}]" for number in range(1, width + 1)]
 
 
-def belongs_to(port: str, name: str) -> bool:
-    """Whether a port is `name` itself, or one of its numbered ports or elements."""
-    return name in (port, port.rstrip("0123456789"), port.partition("[")[0])
+def ports_named(name: str, ports: Collection[str]) -> list[str]:
+    """The port of that name, and its numbered ports or elements."""
+    if name.endswith("]"):
+        return [name] if name in ports else []
+    return [p for p in ports if name in (p, p.rstrip("0123456789"), p.partition("[")[0])]
 
 
 def _elements_of(block: Any, name: str, width: Width | str) -> list[str]:

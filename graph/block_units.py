@@ -10,7 +10,7 @@ from typing import Any
 from blocks import ANY, InputError, Inputs
 from blocks.errors import suggestion
 from blocks.parameters import COLDEST, TIME_IN_STATE, Difference, Formula
-from blocks.ports import belongs_to
+from blocks.ports import ports_named
 from blocks.state_table import StateTable
 from graph.diagram import Part
 from graph.known_units import SECOND, Known, Term, best, product, summed
@@ -50,8 +50,8 @@ class BlockUnits:
             if isinstance(formula := self._block.given.get(like), Formula):
                 self._formulas[name] = formula
                 return
-            numbered = [u for u in self._part.inputs if belongs_to(u, like)]
-            numbered += [y for y in self._part.outputs if y.startswith(f"{like}[")]
+            numbered = ports_named(like, self._part.inputs)
+            numbered = numbered or [y for y in self._part.outputs if y.startswith(f"{like}[")]
             for other in numbered or self._checked(name, [like]):
                 old, new = self._group[other], self._group[name]
                 self._group = {k: new if g == old else g for k, g in self._group.items()}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from blocks.errors import InputError
-from blocks.ports import belongs_to
+from blocks.ports import ports_named
 from blocks.units import parse_unit, si_unit
 from graph.connections import Wires
 from graph.diagram import Part, split_port
@@ -42,6 +42,7 @@ def find_sources(parts: Mapping[str, Part], wires: Wires, problems: Problems) ->
 def _report_unwired(port: str, parts: Mapping[str, Part], wires: Wires, problems: Problems) -> None:
     path, name = split_port(port, parts)
     if not path:
+        name = unnumbered(name) if wires.has_vectors else name
         problems.add(
             InputError(
                 f"nothing drives the input '{name}': this file is a subsystem",
@@ -68,6 +69,7 @@ def find_units(
     """The SI unit of each output that has one. A wire between unlike units is an error."""
     units: dict[str, str] = {}
     followers: dict[str, list[tuple[str, list[str]]]] = {}
+    lacking: dict[str, int] = {}
     for part in parts.values():
         if part.block is None:
             continue
@@ -79,6 +81,7 @@ def find_units(
                 units[part.inner(name)] = si_unit(unit)
             elif port.like:
                 leaders = _leaders(part, port.like, sources)
+                lacking[part.inner(name)] = len(leaders)
                 for leader in leaders:
                     followers.setdefault(leader, []).append((part.inner(name), leaders))
     for part in parts.values():
@@ -88,8 +91,12 @@ def find_units(
     pending = list(units)
     while pending:
         for output, leaders in followers.pop(pending.pop(), []):
-            known = {units.get(leader) for leader in leaders}
-            if output not in units and len(known) == 1 and None not in known:
+            lacking[output] -= 1
+            if (
+                output not in units
+                and not lacking[output]
+                and len(set(map(units.get, leaders))) == 1
+            ):
                 units[output] = units[leaders[0]]
                 pending.append(output)
     _check_wires(parts, sources, units, wires, problems)
@@ -130,5 +137,5 @@ def _in(unit: str) -> str:
 
 def _leaders(part: Part, like: str, sources: Mapping[str, str]) -> list[str]:
     """The signals that drive the input `like`, or the numbered inputs of that name."""
-    alike = (part.inner(name) for name in part.inputs if belongs_to(name, like))
+    alike = map(part.inner, ports_named(like, part.inputs))
     return [sources[port] for port in alike if port in sources]

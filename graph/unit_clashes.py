@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 from blocks.errors import Location
 from graph.diagram import Part, split_port
@@ -35,9 +36,10 @@ def among(
 ) -> Clash | None:
     """The first fault among values that are to be alike; they have `signs` if they are added."""
     known = sorted((value for value in values if value), key=lambda value: value.is_written)
-    for index, first in enumerate(known):
-        # Signals come first. Each value is held against the best of those before it.
-        if index and (clash := _between(best(known[:index]), first, parts)):
+    # Signals come first. Each value is held against the best of those before it.
+    leaders = accumulate(known, lambda leader, value: best([leader, value]))
+    for leader, value in zip(leaders, known[1:], strict=False):
+        if clash := _between(leader, value, parts):
             return clash
     return _of_temperatures(known, signs if len(known) == len(values) else signs and "")
 

@@ -152,6 +152,11 @@ class Given:
             return source.items()
         return [Given(item, source.scope) for item in source.node.value]
 
+    def item(self, place: int) -> "Given":
+        """One of `items`, where this is the list itself."""
+        assert isinstance(self.node.value, list)
+        return Given(self.node.value[place], self.scope)
+
     def entries(self) -> dict[str, "Given"] | None:
         source = self.resolved()
         if not isinstance(source.node.value, dict):
@@ -304,6 +309,9 @@ class Listed(Given):
 
     def items(self) -> list[Given]:
         return self._values
+
+    def item(self, place: int) -> Given:
+        return self._values[place]
 
 
 def _names_a_block(value: object) -> bool:

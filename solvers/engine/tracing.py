@@ -1,6 +1,7 @@
 """Running each block's equations once on symbols, and joining them along the wires."""
 
 import copy
+import functools
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ from solvers.engine.gating import Gating
 from solvers.engine.jumps import Jumps
 from solvers.engine.ordering import a_cycle, components, is_circle
 from solvers.engine.slopes import resolve_slopes
+from solvers.engine.twins import Twins
 
 Tap = Callable[[Equations, Signal], Signal]
 """Turns an output into what the blocks wired to it are to see."""
@@ -97,12 +99,13 @@ def _trace(diagram: Diagram, taps: Mapping[str, Tap] | None, equations: Equation
     }
     seen = symbols | {port: tap(equations, symbols[port]) for port, tap in (taps or {}).items()}
     definitions: dict[str, Signal] = {}
-    gating = Gating(diagram, equations, seen)
+    gating, twins = Gating(diagram, equations, seen), Twins(diagram, equations)
     for part in diagram.blocks.values():
         wired = {name: diagram.sources.get(part.inner(name)) for name in part.inputs}
         inputs = {name: seen[source] for name, source in wired.items() if source}
         with problems.caught(part.location, part.path):
-            definitions |= _trace_block(part, inputs, equations, gating)
+            alone = functools.partial(_trace_block, part, inputs, equations, gating)
+            definitions |= twins.traced(part, inputs, alone)
     problems.raise_any()
     system = _wire(diagram, equations, symbols, definitions)
     resolve_slopes(diagram, equations, [tear.symbol for tear in system.tears])
