@@ -69,6 +69,8 @@ def build(
                 with given.resolved().blamed():
                     values[key] = copy.read(key, given, read) if copy else read(given)
                 single = copy.picked.get(key, given) if copy else given
+                if single is not given and single.is_null():
+                    del values[key]
                 is_number = isinstance(declarations[key], Parameter)
                 if is_number and (unit := single.si_unit()) is not None:
                     units[key] = unit

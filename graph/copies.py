@@ -1,5 +1,6 @@
 """The keys of one copy of a block: its `$index`, and its element of each list."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import TypeVar
@@ -14,6 +15,8 @@ T = TypeVar("T")
 
 MOST_COPIES = 20_000
 COUNT = Integer("Run this many copies, numbered by $index from 1", at_least=1, at_most=MOST_COPIES)
+
+_SEVERAL = re.compile(r"[-+]?[\d.]+( +[-+]?[\d.]+)+")
 
 
 def widths_differ(first: str, second: str) -> str:
@@ -58,24 +61,29 @@ class Copy:
         """The value, with this copy's number as its `$index`."""
         return Given(given.node, _Numbering(given.scope, self._index(given)))
 
-    def read(self, key: str, given: Given, read: Callable[[Given], T]) -> T:
-        """What `read` makes of a key, with this copy's element for each list that it refuses."""
+    def read(self, key: str, given: Given, read: Callable[[Given], T]) -> T | None:
+        """What `read` makes of a key, with this copy's element for each list that it refuses.
+
+        None if that element is null.
+        """
         lists: list[YamlNode] = []
         value = given
-        while True:
+        while not (lists and value.is_null()):
             try:
                 return read(value)
             except NotSingleError as error:
-                node = error.node
-                whole = value.resolved().node
+                node, whole = error.node, value.resolved().node
                 if isinstance(whole.value, list) and any(node is row for row in whole.value):
                     if not all(isinstance(row.value, list) for row in whole.value):
                         raise
                     node = whole  # a list of lists gives each copy a list
                 if any(node is earlier for earlier in lists):
-                    raise
+                    raise node.error(
+                        "a copy's value cannot be a list in turn", "Give one value for each copy."
+                    ) from None
                 lists.append(node)
                 value = self._pick(key, given, lists)
+        return None
 
     def single(self, key: str, given: Given) -> Given:
         """The value of a key that takes no list."""
@@ -88,6 +96,8 @@ class Copy:
             self._taken_apart.add(id(node))
             if not node.value:
                 raise node.error("the list is empty", "Give one value, or one for each copy.")
+            if not node.value[1:] and _SEVERAL.fullmatch(text := str(node.value[0].value)):
+                raise node.error(f"'{text}' looks like several numbers", "Put commas between them.")
             self._agree(len(node.value), has_elements(key, len(node.value)), node)
         self.picked[key] = _picked(given, set(map(id, lists)), self.number)
         return self.picked[key]
@@ -122,7 +132,7 @@ def _lists_in(given: Given, seen: set[int]) -> Iterator[YamlNode]:
 
 def _picked(given: Given, lists: set[int], number: int) -> Given:
     if id(given.node) in lists:
-        return _picked(given.items()[number - 1], lists, number)
+        return given.item(number - 1)
     if isinstance(given, Listed) or not any(mentioned(given.node)):
         return given
     return Given(given.node, _Picking(given.scope, lists, number))

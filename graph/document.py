@@ -28,6 +28,9 @@ MOST_VALUES = 1_000_000
 _NULLS = ("", "~", "null", "Null", "NULL")
 _CURLY_QUOTED = re.compile("[\u201c\u201e\u2018\u201a\u00ab](.*)[\u201d\u201c\u2019\u2018\u00bb]")
 _BULLET = re.compile("^( *)[\u2013\u2014\u2022] ", re.MULTILINE)
+_INDEX = re.compile(r"(?<=\w)\[(\d+)\]")
+_UNMASKED = str.maketrans("\ue000\ue001", "[]")
+"""YAML would refuse the brackets of `{p: pv.p[3]}`, so private characters stand in for them."""
 
 
 @dataclass(frozen=True)
@@ -160,10 +163,11 @@ class _Parser:
         self.folder = file.parent if isinstance(file, Path) else Path.cwd()
         self.anchors: dict[str, tuple[YamlNode, int]] = {}
         self.values = 0
+        self.has_indices = 0
         self.events: Iterator[Any] = iter(())
 
     def parse(self, text: str) -> YamlNode:
-        text = self._tidy(text)
+        text, self.has_indices = _INDEX.subn("\ue000\\1\ue001", self._tidy(text))
         self.events = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
         try:
             documents = [
@@ -232,7 +236,7 @@ class _Parser:
         self._count(1, location)
         value: Any
         if isinstance(event, yaml.ScalarEvent):
-            value = event.value
+            value = event.value.translate(_UNMASKED) if self.has_indices else event.value
             if not event.style:
                 quoted = _CURLY_QUOTED.fullmatch(value)
                 value = quoted[1] if quoted else None if value in _NULLS else value

@@ -192,7 +192,7 @@ def _check_alike(part: Part, copy: Part) -> None:
             f"but '{copy.path}' has {', '.join(names(copy))}",
             "Write unlike parts as blocks of their own, and join their outputs with a Mux.",
         )
-    if copy.count != part.count:
+    if copy.count not in (0, part.count):
         raise InputError(
             f"'{copy.path}' is one copy, but {copy.count_reason}", "Give it a single value."
         )

@@ -54,6 +54,8 @@ def setting_behind(name: str, given: Given) -> tuple[str, list[str]]:
         if isinstance(given, Taken) and given.written:
             given = given.written
         elif (reference := given.reference()) and "." in name:
+            if reference == "index" and reference not in given.scope.defaults:
+                break
             name = f"{given.scope.path}.{reference}".removeprefix(".")
             given = given.scope[reference]
         else:

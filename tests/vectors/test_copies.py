@@ -115,6 +115,11 @@ def test_a_list_of_lists_gives_each_copy_a_list():
     assert last({"x": "type: Constant, value: 0.5", "t": table}, ["x -> t"]) == [5, 6, 1]
 
 
+def test_a_null_in_a_list_leaves_the_key_out():
+    blocks = {"x": "type: Constant, value: 9", "cap": "type: Saturation, upper: [null, 5, null]"}
+    assert last(blocks, ["x -> cap"]) == [9, 5, 9]
+
+
 def test_variants_are_chosen_for_each_copy():
     variants = {"1": {"type": "Constant", "value": 7}, "*": {"type": "Clock"}}
     assert last({"k": {"select": "$index", "count": 2, "variants": variants}}) == [7, 0]
@@ -124,6 +129,7 @@ def test_variants_are_chosen_for_each_copy():
 def test_set_reaches_all_copies_or_one():
     blocks = {"x": "type: Constant, value: [1, 2, 3]", "g": "type: Gain, gain: 2"}
     assert last(blocks, ["x -> g"], parameters={"g[2].gain": 0, "g.gain": 5}) == [5, 0, 15]
+    assert last(blocks, ["x -> g"], parameters={"x[3].value": 10}) == [2, 4, 20]
 
 
 def test_a_value_of_copies_is_a_list_where_they_differ():
@@ -311,6 +317,14 @@ def test_nesting_that_may_not_be_meant_is_told(tmp_path):
     assert not load(diagram(THREE | {"s": {"type": file, "count": 3}}, ["x -> s"])).warnings
     part(tmp_path, blocks, ["u -> g -> t"], {"u": {"width": "any"}})
     assert last(THREE | {"s": {"type": file}}, ["x -> s"]) == 321
+
+
+def test_each_copy_of_a_subsystem_has_its_own_timing(tmp_path):
+    file = part(tmp_path, {"state": "type: Integrator"}, ["u -> state"], ["u"])
+    blocks = {"on": "type: Step, time: [0.2, 0.5]", "s": {"type": file, "enabled": "hold"}}
+    np.testing.assert_allclose(run(blocks, ["on -> s.enable, s.u"])["y"][-1], [0.8, 0.5])
+    blocks = {"t": "type: Clock", "s": {"type": file, "period": [0.1, 0.5]}}
+    np.testing.assert_allclose(run(blocks, ["t -> s"])["y"][-1], [0.45, 0.25])
 
 
 def test_a_width_goes_round_a_loop_through_a_subsystem(tmp_path):

@@ -57,6 +57,9 @@ MISTAKES = [
         "each copy",
     ),
     ("{type: Constant, value: []}", "", "x", 6, "the list is empty", "one for each"),
+    ("{type: Constant, value: [[1, 2], [3, 4]]}", "", "x", 6, "cannot be a list", "one value"),
+    ("{type: Constant, value: [1 -2]}", "", "x", 6, "several numbers", "commas"),
+    ("{type: Constant, value: [1, null]}", "", "x", 6, "x[2]: 'value' is missing", "Add 'value'"),
     ("{type: Clock, count: 0}", "", "x", 6, "0 is out of range", "at least 1"),
     ("{type: Clock, count: 2.5}", "", "x", 6, "not a whole number", "Give 2"),
     ("{type: Constant, value: $index}", "", "x", 6, "no parameter 'index'", "'count'"),
@@ -148,6 +151,20 @@ def test_a_limit_of_a_hundred_copies_is_one():
     (warning,) = result.warnings
     assert warning.startswith("cap[10 to 100] was") and "'cap.upper'" in warning
     assert not solvers.simulate(diagram(blocks, ["ramp -> cap"]), {limit.key: 101}).limits
+
+
+def test_an_index_needs_no_quotes_in_braces(tmp_path):
+    path = tmp_path / "plant.yaml"
+    rest = "  x: {type: Abs}\nconnections: [two[2] -> x]\nprobes: {y: x, z[1]: three.y[3]}\n"
+    path.write_text(HEAD + rest)
+    result = solvers.simulate(path)
+    assert (result["y"][0], result["z[1]"][0]) == (2, 3)
+
+
+def test_advice_names_the_key_that_an_index_sets():
+    blocks = {"t": "type: Clock", "cap": "type: Saturation, count: 3, upper: $index"}
+    (limit,) = run(blocks, ["t -> cap"], stop=2.5).limits
+    assert (limit.block, limit.key) == ("cap[1, 2]", "cap.upper")
 
 
 def test_indices_are_told_as_ranges():
