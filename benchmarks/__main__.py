@@ -13,6 +13,7 @@ NAMES = (
     "limits",
     "peers",
     "scaling",
+    "strings",
     "day",
     "year",
     "farm",
