@@ -23,6 +23,7 @@ blocks:
 connections:
   - v_in -> circuit.battery
   - v_out -> circuit.bus
+  - start -> circuit.l.start
   - duty -> gates
   - gates.on -> circuit.leg.lower
   - gates.off -> circuit.leg

@@ -44,7 +44,8 @@ blocks:
   heat: {type: Expression, expression: $resistance * i**2}
 
 connections:
-  - i_in -> circuit.source
+  - i_in -> circuit.source, circuit.l.start
+  - start -> circuit.c.start
   - v_out -> circuit.bus, boundary.v_out, i_next.v_out, corrected.v_out
   - circuit.c.v -> v_in, boundary.v_in, i_next.v_in, corrected.v_in
   - circuit.l.i -> i_mean.i, heat

@@ -29,6 +29,9 @@ blocks:
       grid_a: {type: VoltageSource, nodes: [u, star]}
       grid_b: {type: VoltageSource, nodes: [v, star]}
       grid_c: {type: VoltageSource, nodes: [w, star]}
+  first:
+    type: Gain
+    gain: [cos($start_phase), cos($start_phase - 120 deg), cos($start_phase + 120 deg)]
   current: {type: Clarke}
   drawn: {type: Gain, gain: -1}
   heat: {type: Expression, expression: 1.5 * $resistance * (alpha**2 + beta**2)}
@@ -53,6 +56,10 @@ connections:
   - grid.a -> circuit.grid_a
   - grid.b -> circuit.grid_b
   - grid.c -> circuit.grid_c
+  - start -> first
+  - first[1] -> circuit.l_a.start
+  - first[2] -> circuit.l_b.start
+  - first[3] -> circuit.l_c.start
   - circuit.l_a.i -> current.a
   - circuit.l_b.i -> current.b
   - circuit.l_c.i -> current.c
