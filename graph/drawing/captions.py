@@ -13,7 +13,7 @@ from graph.repeats import grouped, unnumbered
 
 _MOST_PARAMETERS = 3
 _LONGEST_LINE = 34
-_LONG_NUMBER = re.compile(r"(?<![\w.])\d+\.\d{4,}\b")
+_LONG_NUMBER = re.compile(r"(?<![\w.])\d+\.\d{4,}(e[-+]\d+)?\b")
 _OPERATORS = {
     "+": "+",
     "-": "\N{MINUS SIGN}",

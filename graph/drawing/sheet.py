@@ -9,6 +9,7 @@ from blocks.errors import InputError, suggestion
 from blocks.units import format_quantity
 from graph.diagram import Diagram, Part, Pick
 from graph.drawing import captions
+from graph.drawing.circuits.panels import circuits, panels
 from graph.drawing.nets import Net
 from graph.drawing.picture import GREY, Box, Label, Picture, Shape, Stroke, printable
 from graph.drawing.placing import assign_columns, assign_heights
@@ -46,25 +47,29 @@ def draw(
 ) -> Picture:
     """A diagram, or the subsystem that `inside` names. Those in `opened` show their blocks.
 
+    The circuits within it stand below. `inside` may also name a circuit, to have it alone.
     Raises `InputError` for a drawing of more than `most` blocks, or with wires to match.
     """
     parts = {part.path: part for part in subsystems(diagram.top)}
     parts = {diagram.written_paths.get(path, path): part for path, part in parts.items()}
     parts |= {path: part for path, part in diagram.top.descendants() if not part.block}
+    parts |= {part.path: part for part in circuits(diagram.top)}
     for path in filter(None, (*opened, inside)):
         if path not in parts:
             raise InputError(f"there is no subsystem '{path}'", suggestion(path, parts))
     level = parts.get(inside, diagram.top)
-    sheet = _Sheet(diagram, [parts[path].path for path in opened], most)
-    body, _ = sheet.level(level, framed=False)
-    key, key_width = sheet.key(level)
-    picture = Picture(
-        max(body.width, key_width) + 2 * _MARGIN,
-        body.height + 2 * _MARGIN + 30,
-        title=inside or diagram.name,
-    )
-    picture.add(body.shapes, _MARGIN, _MARGIN)
-    picture.add(key, _MARGIN, picture.height - _MARGIN - 6)
+    picture = Picture(0, 0, title=inside or diagram.name)
+    if not level.block:
+        sheet = _Sheet(diagram, [parts[p].path for p in opened if not parts[p].block], most)
+        body, _ = sheet.level(level, framed=False)
+        key, key_width = sheet.key(level)
+        picture.width, picture.height = max(body.width, key_width), body.height + _MARGIN + 30
+        picture.add(body.shapes, _MARGIN, _MARGIN)
+        picture.add(key, _MARGIN, picture.height - 6)
+    below = panels(level, picture.width)
+    picture.add(below.shapes, _MARGIN, picture.height)
+    picture.width = max(picture.width, below.width) + 2 * _MARGIN
+    picture.height += below.height + _MARGIN
     return picture
 
 

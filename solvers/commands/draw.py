@@ -21,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--open", action="append", default=[], metavar="SUBSYSTEM", help="show its blocks")
     add("--open-all", action="store_true", help="show the blocks of every subsystem")
-    add("--inside", default="", metavar="SUBSYSTEM", help="draw only this subsystem")
+    add("--inside", default="", metavar="SUBSYSTEM", help="draw only this subsystem or circuit")
 
 
 def execute(options: argparse.Namespace) -> int:
