@@ -10,6 +10,7 @@ import llvmlite.binding as llvm
 
 NAMES = (
     "c_loops",
+    "circuits",
     "limits",
     "peers",
     "scaling",
