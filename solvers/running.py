@@ -160,6 +160,7 @@ def collect(
         start=diagram.start,
         warnings=[*diagram.warnings, *simulation.warnings()],
         diagram=diagram,
+        ended_by=simulation.ended_by,
     )
 
 

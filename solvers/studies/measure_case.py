@@ -9,8 +9,9 @@ import casadi
 
 from blocks.component import Component
 from blocks.metrics.metric import Figure, Measurement, Metric, ProbeName
-from blocks.parameters import Formula
+from blocks.parameters import TIME_IN_STATE, Formula
 from blocks.setup import Files
+from blocks.state_table import StateTable
 from graph import Diagram, load
 from graph.document import YamlNode
 from graph.repeats import spread
@@ -110,7 +111,10 @@ def _warnings(result: Result, tuning: Tuning | None) -> list[str]:
     """A size that was made as small as may be is meant to bind, so nothing advises raising it."""
     sized = [axis.parameter for axis in tuning.axes] if tuning and tuning.keys.lowest else []
     advice = [limit.advice for limit in result.limits if limit.key in sized and limit.advice]
-    return [text for text in result.warnings if not any(each in text for each in advice)]
+    warnings = [text for text in result.warnings if not any(each in text for each in advice)]
+    if result.ended_by:
+        warnings.append(f"'{result.ended_by}' ended the run; its figures cover the time until then")
+    return warnings
 
 
 def load_case(source: YamlNode, parameters: Mapping[str, Any], files: Files) -> Diagram:
@@ -169,12 +173,23 @@ def _upstream(diagram: Diagram, signals: list[str]) -> Iterator[object]:
 
 
 def _keys(component: Component) -> tuple[Any, ...]:
-    values = {k: _traced(v) if isinstance(v, Formula) else v for k, v in component.given.items()}
+    values = {key: _spelt_out(value) for key, value in component.given.items()}
     return type(component).__name__, values, component.given_units
+
+
+def _spelt_out(value: Any) -> Any:
+    if isinstance(value, StateTable):
+        shape = {
+            n: (*s.outputs, [(t.to, not t.when) for t in s.transitions]) for n, s in value.items()
+        }
+        return shape, [_traced(written.formula) for _, written in value.formulas()]
+    return _traced(value) if isinstance(value, Formula) else value
 
 
 def _traced(formula: Formula) -> str:
     """The formula with the values of its `$parameters`, which its text does not show."""
-    symbols = {name: casadi.SX.sym(f"u{n}") for n, name in enumerate(formula.names)}
+    symbols = {
+        name: casadi.SX.sym(f"u{n}") for n, name in enumerate((*formula.names, TIME_IN_STATE))
+    }
     traced = casadi.Function("f", list(symbols.values()), [casadi.SX(formula.evaluate(symbols))])
     return f"{formula.text} {traced.serialize()}"

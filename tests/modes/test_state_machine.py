@@ -8,6 +8,7 @@ from graph.drawing import draw
 from solvers.plots.probe_charts import probe_charts
 from solvers.plots.report.chart_data import chart_data
 from solvers.plots.static import plot_probes
+from solvers.studies.measure_case import metric_identity
 from tests.support import refusal, run
 
 LIGHT = """
@@ -141,3 +142,10 @@ def test_states_are_drawn_and_plotted_by_name_also_after_saving(tmp_path):
         assert [tick.get_text() for tick in ticks] == ["cc", "cv", "done"]
         panels = chart_data(probe_charts([each], [""], each.plots, [])[0], None)["scopes"][0]
         assert [panel["yNames"] for panel in panels["panels"]] == [("cc", "cv", "done"), ()]
+
+
+def test_cases_share_figures_only_if_their_machines_are_alike(tmp_path):
+    more = "parameters: {wait: 2 s}\nmetrics: {m: {type: Range, probe: i}}\n"
+    file = written(tmp_path, "after(2 s)", "after($wait)")
+    file.write_text(file.read_text() + more)
+    assert len({metric_identity(load(file, {"wait": wait}), "m") for wait in (2, 2, 3)}) == 2
