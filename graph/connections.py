@@ -93,8 +93,10 @@ class Wires:
             cause = f"there is no block '{name}'" if name else "an end of the wire is missing"
             raise InputError(cause, suggestion(name, [*level.children, *own]))
         part = level.children[name]
-        ports = part.outputs | dict.fromkeys(part.vector_outputs)
-        opposite = part.inputs | dict.fromkeys(part.vector_inputs)
+        ports, opposite = part.outputs, part.inputs
+        if part.vectors:
+            ports = ports | dict.fromkeys(part.vector_outputs)
+            opposite = opposite | dict.fromkeys(part.vector_inputs)
         if kind == "input":
             ports, opposite = opposite, ports
             if port not in ports and port in self.other_variants.get(part.path, ()):

@@ -149,12 +149,12 @@ class Part:
         assert self.block is not None
         self.inputs = {name: port.unit for name, port in self.block.input_ports().items()}
         self.outputs = {name: port.unit for name, port in self.block.output_ports().items()}
-        ports = self.inputs.keys() | self.outputs.keys()
-        self.vectors = {  # a derived block may have dropped some ports, or taken the name
-            name: members
-            for name, members in self.block.vector_ports().items()
-            if not members or (ports.issuperset(members) and name not in ports)
-        }
+        self.vectors = {}
+        for name, members in self.block.vector_ports().items():
+            ports = self.inputs.keys() | self.outputs.keys()
+            # A derived block may have dropped some ports, or taken the name.
+            if not members or (ports.issuperset(members) and name not in ports):
+                self.vectors[name] = members
 
     @property
     def gate_inputs(self) -> list[str]:
@@ -189,6 +189,8 @@ class Part:
         return self._main(list(self.outputs), "y", "output", [])
 
     def _main(self, names: list[str], usual: str, kind: str, preferred: list[str]) -> str:
+        if len(names) == 1 and not self.vectors:
+            return names[0]
         vectors = self.vector_inputs if kind == "input" else self.vector_outputs
         wholes = {port: vector for vector in vectors for port in self.vectors[vector]}
         names, preferred = (

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from blocks.setup import Files
-from graph import load
+from graph import Diagram, load
+from graph.repeats import unnumbered
 from solvers.results.result import Result
 from solvers.running import Progress, run
 
@@ -36,11 +37,15 @@ def compare_with_half_step(
     """Run a result's file again with half the step, but the same periods and rows."""
     diagram = result.diagram
     assert diagram is not None and diagram.file is not None
-    pinned = {
-        f"{path}.period": part.steps_per_period * diagram.step
-        for path, part in diagram.blocks.items()
-        if part.steps_per_period
-    }
+    periods: dict[str, dict[str, float]] = {}
+    for path, part in diagram.blocks.items():
+        if part.steps_per_period:
+            written = diagram.written_paths.get(path, path)
+            periods.setdefault(written, {})[path] = part.steps_per_period * diagram.step
+    pinned = {}
+    for written, copies in periods.items():
+        alike = len(set(copies.values())) == 1
+        pinned |= {f"{written if alike else path}.period": each for path, each in copies.items()}
     pinned["simulation.step"] = diagram.step / 2
     pinned["simulation.record"] = diagram.record * diagram.step
     pinned["simulation.stop"] = diagram.steps * diagram.step
@@ -60,7 +65,16 @@ def compare_with_half_step(
             if key in finer.metrics.get(name, {}):
                 change = abs(finer.metrics[name][key] - figure.value)
                 changes.append(Change(f"{name}.{key}", change, abs(figure.value), figure.unit))
-    return changes
+    return _of_vectors_the_worst(changes, diagram)
+
+
+def _of_vectors_the_worst(changes: list[Change], diagram: Diagram) -> list[Change]:
+    vectors = diagram.vector_probes.keys() | diagram.vector_metrics.keys()
+    groups: dict[str, list[Change]] = {}
+    for change in changes:
+        is_element = change.name.rpartition("[")[0] in vectors
+        groups.setdefault(unnumbered(change.name) if is_element else change.name, []).append(change)
+    return [max(group, key=lambda change: change.change) for group in groups.values()]
 
 
 def _largest(values: np.ndarray) -> float:

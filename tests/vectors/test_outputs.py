@@ -97,6 +97,18 @@ def test_a_study_sweeps_the_width(tmp_path):
     assert table.filter(like="e[6].total").iloc[1, 0] == pytest.approx(12 / 3600)
 
 
+def test_half_the_step_tells_the_element_that_moves_most(tmp_path, capsys):
+    blocks = {
+        "x": "type: Sine, amplitude: [1, 5, 2], frequency: 1",
+        "hold": "type: ZeroOrderHold, period: 0.2",
+        "lag": "type: LowPass, time_constant: 2 * $hold.period",
+    }
+    source = saved(tmp_path, diagram(blocks, ["x -> hold -> lag"], method="euler"))
+    assert main([source, "--half-step", "--out", str(tmp_path), "--no-plots"]) == 0
+    table = capsys.readouterr().out.partition("At half the step")[2]
+    assert "y[2]" in table and "y[1]" not in table
+
+
 def test_linearizing_takes_elements():
     blocks = {"u": "type: Constant, value: [0, 0]", "lag": "type: LowPass, time_constant: [2, 4]"}
     source = diagram(blocks | {"total": "type: SumElements"}, ["u -> lag -> total"])
