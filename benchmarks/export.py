@@ -38,6 +38,7 @@ _EXPORTED = {
     "aalborg": ("soc", 2_000_000),
     "single_phase": ("v_dc", 3_000_000),
     "farm": ("soc", 45_000),
+    "aalborg_switched": ("soc", 20_000),
 }
 """For each diagram, a probe to compare and the steps to take."""
 

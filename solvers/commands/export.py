@@ -133,8 +133,8 @@ def _verify(
             f"most, {d.relative:.1e} of its largest value"
             for name, d in found.deviations.items()
         }
-        | {"state": f"{found.state_bytes:,} bytes"}
     )
+    print(f"The state takes {found.state_bytes:,} bytes.")
     _judge(found, exported)
 
 

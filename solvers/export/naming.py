@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from solvers.engine.c.listing import Listing, owners
+from solvers.engine.events.search import Search
 from solvers.engine.operations.nodes import Buffer, Node, Nodes, walk
 from solvers.engine.operations.stages import Stages
 from solvers.engine.operations.step import StepProgram
@@ -24,7 +25,10 @@ def name_traced(listing: Listing, stages: Stages, step: StepProgram) -> None:
     names |= {slot: f"{block}.has_ended" for block, slot in step.stops.items()}
     names |= {p.phase: "phase" for p in listing.programs if p.phase}
     if step.splitting:
-        names[step.splitting.position] = "part_of_step"
+        _name_by_attributes(step.splitting, "event", names)
+        for circuit in step.splitting.circuits:
+            for holder in (circuit, circuit.motion):
+                _name_by_attributes(holder, circuit.block, names)
 
     tables, table = listing.table_names, listing.nodes.table
     tables |= {table(line.ring): f"{line.name}.line" for line in system.equations.delay_lines}
@@ -35,6 +39,17 @@ def name_traced(listing: Listing, stages: Stages, step: StepProgram) -> None:
         for inner in walk(node.data.residuals) if node.op == "newton" else [node]:
             if isinstance(inner.data, Buffer):
                 tables.setdefault(inner.data, f"{blocks.get(node, 'constant')}.table")
+
+
+def _name_by_attributes(holder: object, block: str, names: dict[Node, str]) -> None:
+    """The slots of events go by what the engine calls them."""
+    for attribute, held in vars(holder).items():
+        if isinstance(held, Search):
+            _name_by_attributes(held, "search", names)
+        items = list(held.values()) if isinstance(held, dict) else held
+        for item in items if isinstance(items, list) else [items]:
+            if isinstance(item, Node) and item.op == "slot":
+                names.setdefault(item, f"{block}.{attribute}")
 
 
 def name_added(listing: Listing) -> None:

@@ -75,10 +75,10 @@ def start_programs(stages: Stages, circuits: list[Switching], settable: set[Node
     first = FirstTopology(stages, circuits)
     phases = [_marked(phase, nodes, {}, _SWITCHING) for phase in first.program.phases]
     currents = [
-        slot
+        make("or", slot, make("le", make("abs", first.given[slot]), 1e-12))
         for motion in (circuit.motion for circuit in circuits)
         for branch, slot in zip(motion.topologies.states, motion.states, strict=True)
-        if branch.kind == "inductor" and branch.initial
+        if branch.kind == "inductor"
     ]
     again = program(Start(stages, first.states), currents)  # none may have been cut off
     return [program(Start(stages)), replace(first.program, phases=phases), again]

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from solvers.engine.c.expressions import is_truth
 from solvers.engine.c.listing import Listing
 from solvers.engine.operations.nodes import Node, Nodes, walk
 from solvers.engine.operations.program import Program
@@ -18,6 +19,8 @@ def lower(listing: Listing, nodes: Nodes) -> None:
             return nodes.make(("sin", "cos")[node.data], *whole.args)
         if node.op == "part" and whole.op == "product":
             return _row_of_product(whole, node.data, listing)
+        if node.op in ("and", "or", "ne") and (plain := _without_constant(node)):
+            return plain
         if node.op == "newton":
             body, size = node.data, len(node.data.residuals)
             new = Program([*body.residuals, *body.jacobian.values()]).rewritten(nodes, rule).effects
@@ -31,6 +34,14 @@ def lower(listing: Listing, nodes: Nodes) -> None:
 
     listing.starts, listing.step = list(map(lowered, listing.starts)), lowered(listing.step)
     _drop_unread_slots(listing.programs)
+
+
+def _without_constant(node: Node) -> Node | None:
+    """`1 && a`, `0 || a` and `a != 0` are `a`, if that is a truth."""
+    for truth, other in (node.args, node.args[::-1]):
+        if is_truth(truth) and other.op == "constant" and bool(other.data) == (node.op == "and"):
+            return truth
+    return None
 
 
 def _row_of_product(product: Node, row: int, listing: Listing) -> Node:

@@ -62,9 +62,10 @@ static inline REAL omega_R(REAL z)
 {
     static const REAL taylor[513][8] = {OMEGA_TABLE};
     if (!(fabs_F(z) < 32)) return faromega_R(z);
-    const int nearest = (int)(z * 8 + 256.5_F);
-    const REAL *c = taylor[nearest];
-    const REAL d = z - (REAL)(nearest - 256) / 8, d2 = d * d;
+    const double shift = 0x1.8p49 + 32;  /* adding it leaves the row in the last bits */
+    const union { double number; unsigned long long bits; } nearest = {(double)z + shift};
+    const REAL *c = taylor[nearest.bits & 1023];
+    const REAL d = z - (REAL)(nearest.number - shift), d2 = d * d;
     return (c[0] + d * c[1] + d2 * (c[2] + d * c[3]))
         + d2 * d2 * (c[4] + d * c[5] + d2 * (c[6] + d * c[7]));
 }

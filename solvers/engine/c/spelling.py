@@ -91,7 +91,7 @@ def literal(value: float, is_double: bool) -> str:
 
 def statement(code: str, indent: str) -> list[str]:
     """A long one is broken before an operator."""
-    glued = re.sub(r" ([-+*/?:<]|[<=!]=|&&|\|\|) ", " \\1\0", code)
+    glued = re.sub(r" ([-+*/?:<]|[<=!]=|&&|\|\|) ", " \\1\0", code).replace("return ", "return\0")
     return [line.replace("\0", " ") for line in wrapped(glued, indent)]
 
 

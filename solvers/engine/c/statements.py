@@ -5,6 +5,7 @@ It computes first, and changes the state and the outputs only when every check h
 
 from collections import Counter
 from collections.abc import Iterable
+from itertools import takewhile
 
 from solvers.engine.c.expressions import Expressions, is_truth
 from solvers.engine.c.flows import flow_function, used_columns
@@ -254,7 +255,11 @@ def program_lines(translation: Translation, program: Program) -> list[str]:
     roots = [value for value in program.updates.values() if value.args or value in program.updates]
     roots += [arg for store in stores for arg in store.args if arg.args]
     periods = program.periods()
-    statements = Statements(translation, list(periods), roots, has_state=True)
+    # Signal by signal and stage by stage: it reads best, and independent chains lie side by side.
+    ranks = {name: rank for rank, name in enumerate(dict.fromkeys(listing.names.values()))}
+    signals = sorted(filter(listing.names.get, periods), key=lambda n: ranks[listing.names[n]])
+    checks = takewhile(lambda effect: effect.op == "check", program.effects)
+    statements = Statements(translation, walk([*checks, *signals, *periods]), roots, has_state=True)
     for slot, value in program.updates.items():
         statements.propose(value, f"{listing.names.get(slot, 'kept')}_next")
     statements.compute(periods)

@@ -29,8 +29,9 @@ class FirstTopology:
         switch.program.effects.append(n.check(n.lt(passes, _MOST_PASSES), data=(1,)))
         switch.then([(n.any(n.any([p.is_open, p.has_jumped]) for p in looks), switch)], None)
         updates = {phases.slot: nodes.constant(switch.number), passes: nodes.zero}
-        self._given = {slot: nodes.slot() for each in circuits for slot in each.motion.states}
-        updates |= {copy: slot for slot, copy in self._given.items()}
+        self.given = {slot: nodes.slot() for each in circuits for slot in each.motion.states}
+        """For each state's slot, one that keeps what it was before."""
+        updates |= {copy: slot for slot, copy in self.given.items()}
         for circuit in circuits:
             updates |= circuit.inputs(stages.instant)
         self.program = Program([], [], updates, phases.programs, phases.slot, (switch.number,))
@@ -43,7 +44,7 @@ class FirstTopology:
         for circuit in self._circuits:
             motion = circuit.motion
             for branch, slot in zip(motion.topologies.states, motion.states, strict=True):
-                initial, value = memory[self._given[slot].data], memory[slot.data]
+                initial, value = memory[self.given[slot].data], memory[slot.data]
                 is_given, is_coil = initial or branch.initial is not None, branch.kind == "inductor"
                 if not is_given or math.isclose(value, initial, rel_tol=1e-6, abs_tol=1e-12):
                     continue
