@@ -146,7 +146,8 @@ def check_outputs(top: Part, wires: Wires, location: Location, problems: Problem
         if name not in wires.into and name not in wires.broken:
             remedy = f"Add a connection such as '- source -> {name}'."
             problems.add(InputError(f"the output '{name}' is not wired", remedy, location))
-            problems.raise_any()
+    if not wires.into.keys() >= top.outputs.keys():
+        problems.raise_any()
 
 
 def inports(diagram: Diagram) -> dict[str, Inport]:

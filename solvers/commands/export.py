@@ -107,6 +107,10 @@ def _ranges(exported: Exported, settings: list[str]) -> dict[str, tuple[float, f
         name, _, span = (part.strip() for part in setting.partition("="))
         if name not in units:
             raise InputError(f"--input: the diagram has no input '{name}'", suggestion(name, units))
+        if not span:
+            raise InputError(
+                f"--input {setting} gives no range", f"Write --input {name}=LOW..HIGH."
+            )
         ends = [from_option(text.strip(), f"--input {name}") for text in span.split("..", 1)]
         numbers = [Given(end, Scope({}, {})).number(units[name]) for end in ends]
         ranges[name] = min(numbers), max(numbers)

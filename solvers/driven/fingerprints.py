@@ -12,10 +12,10 @@ from solvers.engine.tracing import System
 _SERIAL_NUMBERS = itertools.count()
 
 
-def fingerprints(system: System, parameter: str) -> list[tuple[str, int]]:
-    """Each block with a hash of each of its expressions, the tunable `parameter`'s value aside."""
+def fingerprints(system: System) -> list[tuple[str, int]]:
+    """Each block with a hash of each expression. The first state, the parameter, is left out."""
     translator = Translator(system, Nodes())
-    owners, items = zip(*_stated(system, parameter), strict=True)
+    owners, items = zip(*_stated(system), strict=True)
     is_symbolic = [hasattr(item, "element_hash") for item in items]
     roots = translator(
         [item for item, symbolic in zip(items, is_symbolic, strict=True) if symbolic]
@@ -38,19 +38,16 @@ def fingerprints(system: System, parameter: str) -> list[tuple[str, int]]:
     ]
 
 
-def _stated(system: System, parameter: str) -> Iterator[tuple[str, Any]]:
+def _stated(system: System) -> Iterator[tuple[str, Any]]:
     """All that the blocks have said, those upstream first."""
     equations, owner = system.equations, system.diagram.owner
     torn = {tear.port: tear.definition for tear in system.tears}
     yield from ((owner(port), torn.get(port, signal)) for port, signal in system.signals.items())
-    for state in equations.states:
-        if state.name != parameter:
-            bounds = (
-                None if bound is None else float(bound) for bound in (state.lower, state.upper)
-            )
-            reset = (state.reset.when, state.reset.value) if state.reset else ()
-            said = (state.initial, state.derivative, state.update, state.period, *bounds, *reset)
-            yield from ((owner(state.name), item) for item in said)
+    for state in equations.states[1:]:
+        bounds = (None if bound is None else float(bound) for bound in (state.lower, state.upper))
+        reset = (state.reset.when, state.reset.value) if state.reset else ()
+        said = (state.initial, state.derivative, state.update, state.period, *bounds, *reset)
+        yield from ((owner(state.name), item) for item in said)
     yield from ((line.name, line.value) for line in equations.delay_lines)
     for check in (*equations.checks, *equations.requirements, *equations.stops):
         yield check.block, check.condition

@@ -81,7 +81,10 @@ def open_system(
 
     diagram = loaded({})
     if clashes := set(names) & set(inports(diagram)):
-        raise InputError(f"'{min(clashes)}' is an input and a tunable parameter", "Rename one.")
+        raise InputError(
+            f"'{min(clashes)}' is an input, which can be set as it is",
+            "Leave it out of the tunable parameters. If a parameter shares its name, rename one.",
+        )
     if names:
         trace(diagram)  # so that a fault of the diagram is not laid to a parameter
     for name in names:
@@ -94,7 +97,8 @@ def open_system(
     checks = [_range_check(assumption) for assumption in ledger.assumptions.values()]
     system.equations.checks[:0] = checks
     inputs = {name: states[f"{name}.input"] for name in inports(diagram)}
-    return OpenSystem(system, inputs, {name: states[name] for name in names}, ledger, checks)
+    given = dict(zip(names, system.equations.states, strict=False))  # a block's may share a name
+    return OpenSystem(system, inputs, given, ledger, checks)
 
 
 def _traced(diagram: Diagram, names: Sequence[str], files: Files) -> tuple[System, Ledger]:
@@ -116,19 +120,21 @@ def _prove_tunable(name: str, loaded: Any, files: Files) -> None:
 
     system, ledger = traced({})
     value, unit = ledger.values[name], "*".join((ledger.units[name] or "").split())
-    ours, compared = fingerprints(system, name), False
+    ours, compared = fingerprints(system), False
     for factors in _TRIALS:
         others = (value * factor if value else factor - 1 for factor in factors)
         for other in (x for x in others if ledger.broken({name: x}) is None):
             try:
-                theirs = fingerprints(traced({name: f"{other!r} {unit}".strip()})[0], name)
+                again, assumed = traced({name: f"{other!r} {unit}".strip()})
             except InputError:
                 if compared:
                     continue
                 raise
-            for own, changed in itertools.zip_longest(ours, theirs):
+            for own, changed in itertools.zip_longest(ours, fingerprints(again)):
                 if own != changed:
                     raise _is_worked_in(system.diagram, (own or changed)[0])
+            if assumed.assumptions.keys() != ledger.assumptions.keys():
+                raise InputError("the range that it is allowed is worked out from its own value")
             compared = True
             break
     if not compared:

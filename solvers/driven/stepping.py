@@ -154,7 +154,11 @@ class Run:
         first, self._is_read = stepper.count, False
         end = first + steps
         if end <= self._clear_until and 0 < steps <= _UNWATCHED_STEPS:
-            stepper.count = self._take(first, end)
+            try:
+                stepper.count = self._take(first, end)
+            except KeyboardInterrupt:  # Python hears it just as the steps have been taken
+                stepper.count = end
+                raise
             if stepper.count == end:
                 return
         self._check_open()

@@ -43,6 +43,8 @@ def _why_unread(name: str, diagram: Diagram) -> tuple[str, str]:
     keys = [
         f"{paths[p]}.{key}" for p, part in diagram.blocks.items() for key in _declarations(part)
     ]
+    if name.startswith(("simulation.", "probes.", "metrics.")):
+        return "only what blocks read can change", "Leave it fixed."
     if name in diagram.parameters or name in keys:
         return "no block reads it as a number", "Give it a value, and see that a block uses it."
     return "there is no such parameter or key", suggestion(name, [*diagram.parameters, *keys])

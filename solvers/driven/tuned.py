@@ -10,6 +10,12 @@ import casadi
 from blocks import InputError
 from models.maths import Signal
 
+_OPERATORS = {
+    **{"add": operator.add, "subtract": operator.sub},
+    **{"multiply": operator.mul, "divide": operator.truediv},
+}
+"""By NumPy's names, for a NumPy number on the left."""
+
 
 class Ledger:
     """The symbols of the tunable parameters, and what has been assumed of them."""
@@ -43,8 +49,8 @@ class Ledger:
 class Tunable(casadi.SX):
     """An expression in tunable parameters that also has their present value.
 
-    A decision on it goes by that value, and is noted as an assumption. `float` and `math` see the
-    value alone, so whoever uses this must check that nothing rests on what they made of it.
+    A decision on it goes by that value, and is noted as an assumption. `float`, `math` and NumPy
+    see the value alone, so whoever uses this must check that nothing rests on what they made of it.
     """
 
     def __init__(self, expression: Signal, ledger: Ledger) -> None:
@@ -67,6 +73,15 @@ class Tunable(casadi.SX):
     def __array__(self, *_: Any, **__: Any) -> Any:
         return casadi.DM(float(self)).full()[0, 0, ...]
 
+    def __array_ufunc__(self, function: Any, method: str, *operands: Any, **options: Any) -> Any:
+        if function.__name__ in _OPERATORS and all(isinstance(x, Real | Tunable) for x in operands):
+            left, right = (x if isinstance(x, Tunable) else float(x) for x in operands)
+            return _OPERATORS[function.__name__](left, right)
+        return getattr(function, method)(*_numbers(operands), **options)
+
+    def __array_function__(self, function: Any, _: Any, arguments: Any, options: Any) -> Any:
+        return function(*_numbers(arguments), **options)
+
     def __hash__(self) -> int:
         return int(self.element_hash())
 
@@ -76,6 +91,12 @@ class Tunable(casadi.SX):
         )
 
     __round__ = __floor__ = __ceil__ = __trunc__ = __int__ = __index__ = is_integer = _whole
+
+
+def _numbers(values: Any) -> Any:
+    if isinstance(values, list | tuple):
+        return type(values)(map(_numbers, values))
+    return float(values) if isinstance(values, Tunable) else values
 
 
 def _opposite(condition: Signal) -> Signal:

@@ -4,10 +4,13 @@ import shutil
 import subprocess
 
 import pytest
+import yaml
 
+import solvers
 from solvers.export.compilers import STRICT, compile_c, find_compiler
 from solvers.export.exported import Exported
 from solvers.export.verifying import compare, wandering
+from tests.support import DIAGRAMS
 
 needs_compiler = pytest.mark.skipif(
     not any(map(shutil.which, ("cc", "gcc", "clang"))), reason="needs the system's C compiler"
@@ -39,6 +42,25 @@ BALL = {
 }
 """Under a gravity of -9.81 it is at 0.225059761 m after 1 s."""
 
+BOOST = yaml.safe_load("""
+inputs: {duty: "1", supply: V}
+outputs: {v: stage.c.v, i: stage.l.i}
+parameters: {load: 200 ohm}
+simulation: {step: 10 us}
+blocks:
+  pwm: {type: PWM, frequency: 20 kHz, carrier: sawtooth}
+  stage:
+    type: Circuit
+    elements:
+      source: {type: VoltageSource, nodes: [in, 0]}
+      l: {type: Inductor, nodes: [in, x], value: 2 mH, resistance: 0.1 ohm}
+      q: {type: Switch, nodes: [x, 0]}
+      d: {type: Diode, nodes: [x, out]}
+      c: {type: Capacitor, nodes: [out, 0], value: 100 uF}
+      r: {type: Resistor, nodes: [out, 0], value: $load}
+connections: [duty -> pwm -> stage.q, supply -> stage.source]
+""")
+
 
 def run_program(folder, sources, optimisation="-O0"):
     """Unoptimised unless asked, since compiling is most of a test's time."""
@@ -60,3 +82,14 @@ def assert_agrees(source, steps, ranges=None, parameters=None, **options):
     assert not beyond, beyond
     assert any(deviation.scale for deviation in found.deviations.values())
     return found
+
+
+CONTROLLER = DIAGRAMS / "parts" / "reserve_controller.yaml"
+
+
+def farm_day(**settings):
+    """The controller's inputs on the farm's sample day, and what the farm's own made of them."""
+    signals = {"p_pv": "pv", "energy": "store.energy", "p_grid": "grid.y", "wanted": "smoother"}
+    result = solvers.simulate(DIAGRAMS / "farm.yaml", settings, probes=list(signals.values()))
+    inputs = {name: result[signal] for name, signal in signals.items()}
+    return inputs, inputs.pop("wanted")

@@ -1,10 +1,23 @@
 """Exported C passes the strictest flags, and agrees with the engine to 1e-9."""
 
+import numpy as np
 import pytest
 
 from blocks.registry import block_types
+from graph.arithmetic import FUNCTIONS
 from graph.settings import METHODS
-from tests.export.support import BALL, assert_agrees, compared, needs_compiler
+from solvers.export.exported import Exported
+from solvers.export.verifying import run_c
+from tests.export.support import (
+    BALL,
+    BOOST,
+    CONTROLLER,
+    assert_agrees,
+    compared,
+    farm_day,
+    needs_compiler,
+    run_program,
+)
 from tests.format.test_mutations import ONLY_REFUSES, SOUND_KEYS, alone
 from tests.support import DIAGRAMS, diagram
 
@@ -113,3 +126,56 @@ def test_a_float_keeps_the_time_beyond_its_digits():
     blocks = {"t": "type: Clock", "wave": {"type": "Expression", "expression": "sin(t * t)"}}
     source = diagram(blocks, ["t -> wave"], step=10.1)
     assert 0 < compared(source, 1000, single=True).deviations["y"].largest < 1e-6
+
+
+def test_every_function_over_its_range():
+    """Each against NumPy too, since the two back ends share their tables."""
+    names = [name for name, (_, count) in FUNCTIONS.items() if count == 1]
+    spans = {"exp": (-720, 705), "sin": (-12_000, 12_000), "cos": (-7, 7)}
+    spans |= dict.fromkeys(("log", "log10", "sqrt"), (1e-3, 1e3))
+    blocks = {f"of_{name}": {"type": "Expression", "expression": f"{name}(x)"} for name in names}
+    inputs = {"inputs": {name: f"of_{name}" for name in names}}
+    exported = Exported(diagram(blocks, [], list(blocks), sections=inputs))
+    given = {name: np.linspace(*spans.get(name, (-0.99, 0.99)), 5001) for name in names}
+    rows, status, _ = run_c(exported, 5000, given, run_program)
+    assert status == 0
+    for name, found in zip(names, rows.T, strict=True):
+        expected, noise = (
+            getattr(np, name)(given[name]),
+            3e-16 if name in ("sin", "cos") else 1e-320,
+        )
+        assert found == pytest.approx(expected, rel=1e-15, abs=noise), name
+
+
+def test_a_diode_far_from_its_knee():
+    pv = {"type": "PVArray", **SOUND_KEYS["PVArray"]}
+    sections = {"inputs": {"v": "pv.v", "sun": "pv.irradiance"}}
+    found = assert_agrees(
+        diagram({"pv": pv}, [], ["pv.i"], sections=sections),
+        2000,
+        {"v": (-150, 200), "sun": (0, 1e3)},
+    )
+    assert found.deviations["pv.i"].relative < 1e-14
+
+
+@pytest.mark.parametrize("load", ["200 ohm", "5 kohm"])
+def test_the_boost_circuit(load):
+    assert_agrees(BOOST, 5000, {"duty": (0.2, 0.6), "supply": (200, 300)}, {"load": load})
+
+
+def test_a_short_circuit_is_a_status():
+    elements = BOOST["blocks"]["stage"]["elements"] | {"q": {"type": "Switch", "nodes": ["in", 0]}}
+    blocks = BOOST["blocks"] | {"stage": {"type": "Circuit", "elements": elements}}
+    late = {"duty": {"type": "Step", "time": "120 us", "after": 0.9}}
+    source = BOOST | {"blocks": blocks | late, "inputs": ["supply"]}
+    found = compared(source, 50, {"supply": (200, 200)})
+    assert (found.samples, found.ended_alike) == (12, True)
+    assert "short a source" in found.c_end
+
+
+def test_the_exported_controller_is_the_farms():
+    settings = {"capacity": "781 kWh", "power": "3.08 MW"}
+    inputs, wanted = farm_day(**settings)
+    rows, status, _ = run_c(Exported(CONTROLLER, settings), len(wanted) - 1, inputs, run_program)
+    assert status == 0
+    assert np.abs(rows[:, 0] - wanted).max() < 1e-12 * wanted.max()

@@ -174,6 +174,9 @@ def test_without_a_compiler(export, tmp_path):
         (LAG | {"connections": ["u -> lag -> scale"]}, [], "the output 'y' is not wired"),
         (LAG, ["--input", "v=1"], "no input 'v'"),
         (LAG, ["--input", "u=1 V"], "one in W is needed"),
+        (LAG, ["--input", "u"], "gives no range"),
+        (LAG, ["--tunable", "u"], "is an input"),
+        (LAG, ["--tunable", "simulation.step"], "only what blocks read"),
         (LAG, ["--fmi", "3"], "are for an FMU"),
         (BALL, ["--float"], "too few digits to locate events"),
         (
@@ -187,6 +190,15 @@ def test_refusals(export, tmp_path, source, options, told):
     status, printed = export(source, "--to", "c", *options)
     assert (status, list(tmp_path.glob("*.[ch]"))) == (2, [])
     assert told in printed
+
+
+def test_a_circuit_of_too_many_switches_is_refused_by_name():
+    elements = {f"d{n}": {"type": "Diode", "nodes": ["a", n + 1]} for n in range(13)}
+    elements |= {f"r{n}": {"type": "Resistor", "nodes": [n + 1, 0], "value": 1} for n in range(13)}
+    elements["v"] = {"type": "VoltageSource", "nodes": ["a", 0], "value": 1}
+    source = diagram({"many": {"type": "Circuit", "elements": elements}}, [], ["many.v.i"])
+    with pytest.raises(solvers.InputError, match="'many' cannot be exported: its 13 switches"):
+        Exported(source)
 
 
 def test_too_much_data_is_refused_by_name(monkeypatch):

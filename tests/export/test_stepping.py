@@ -1,13 +1,16 @@
 """A diagram stepped from Python gives what one whole run gives."""
 
+import _thread
+import contextlib
 import math
+import threading
 
 import numpy as np
 import pandas
 import pytest
 
 import solvers
-from tests.export.support import BALL, LAG
+from tests.export.support import BALL, BOOST, LAG
 from tests.support import DIAGRAMS, diagram
 
 
@@ -168,6 +171,21 @@ def test_wrong_calls_change_nothing():
         assert (run.time, run["u"]) == (0, 0)
 
 
+def test_ctrl_c_leaves_the_state_and_the_time_together():
+    probes = {"y": {"signal": "sum", "every": 10**6}}
+    blocks = {"one": "type: Constant, value: 1", "sum": "type: Integrator"}
+    with solvers.start(diagram(blocks, ["one -> sum"], probes, step=1)) as run:
+        run.advance()
+        for _ in range(5):
+            timer = threading.Timer(0.002, _thread.interrupt_main)
+            with contextlib.suppress(KeyboardInterrupt):
+                timer.start()
+                while True:
+                    run.advance(1500)
+            timer.join()
+            assert run["y"] == run.time
+
+
 def test_a_failed_run_says_why_and_can_be_restored():
     source = diagram({"root": "type: Expression, expression: sqrt(u)"}, ["u -> root"], stop=None)
     with solvers.start(source | {"inputs": ["u"]}) as run:
@@ -207,6 +225,21 @@ def test_events_in_pieces():
         for _ in range(55):
             run.advance()
         assert run["height"] == pytest.approx(0.225059761, abs=1e-9)
+        assert_same(run.result(), whole)
+
+
+def test_a_circuit_in_pieces():
+    duty = np.repeat([0.0, 0.5837, 0.3], [7, 500, 494])
+    whole = solvers.simulate(BOOST, inputs={"duty": duty, "supply": 270})
+    with solvers.start(BOOST) as run:
+        run["duty"], run["supply"] = 0.9, 900.0
+        first = run.snapshot()
+        run.advance("1 ms")
+        run.restore(first)
+        run["supply"] = 270.0
+        for value in duty[:-1]:
+            run["duty"] = value
+            run.advance()
         assert_same(run.result(), whole)
 
 

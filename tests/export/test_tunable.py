@@ -1,9 +1,14 @@
 """A tunable parameter gives what the diagram gives when it is loaded with that value."""
 
+import math
+
 import numpy as np
 import pytest
 
 import solvers
+from blocks import Block, Output, Parameter
+from blocks.registry import block_types
+from models.maths import sin, sqrt
 from tests.support import DIAGRAMS, diagram
 
 
@@ -30,6 +35,32 @@ def test_through_arithmetic_units_formulas_and_other_blocks():
     source = diagram(blocks, ["step -> ring -> lag -> shape"], step=0.01, sections=sections)
     assert_as_if_set(source, {"level": 0, "corner": "0.4 Hz"}, 1)
     assert_as_if_set(source, {"ring.damping": 0.2, "step.before": 3}, 1)
+
+
+def test_a_key_that_is_named_like_a_state_of_its_block():
+    blocks = {"one": "type: Constant, value: 1", "b": "type: Forecast, lead: 100"}
+    assert_as_if_set(diagram(blocks, ["one -> b.u, b.ahead"]), {"b.error": 0.3}, 1)
+
+
+def test_a_users_block_is_tunable_as_far_as_it_uses_our_functions(monkeypatch):
+    monkeypatch.setattr(Block, "types", dict(block_types()))
+
+    class Spring(Block):
+        stiffness, mass, flat = (Parameter("", "", default=4.0, above=0) for _ in range(3))
+        y = Output()
+
+        def prepare(self, setup):
+            self.speed = np.float64(2) * self.stiffness
+            self.speed = sqrt(self.speed) / math.sqrt(self.mass) * np.minimum(self.flat, 2)
+
+        def equations(self, engine):
+            self.y = sin(self.speed * engine.time)
+
+    source = diagram({"b": "type: Spring"})
+    assert_as_if_set(source, {"b.stiffness": 9}, 1)
+    for key in ("b.mass", "b.flat"):
+        with pytest.raises(solvers.InputError, match="in 'b', it goes into numbers"):
+            solvers.start(source, tunable=[key])
 
 
 def test_the_reserve_controller_and_its_store():

@@ -3,7 +3,7 @@
 - A block whose first line is `# name.yaml`, `.py` or `.csv` is saved under that name. If nothing
   on the page goes on to use it, it is loaded by itself.
 - Other YAML is a whole diagram or study, some of their sections, or blocks by name. A fragment must
-  fit a file of the page or a shipped one. Python is run.
+  fit a file of the page or a shipped one. Python is run, and C is compiled.
 - Commands stand in an `sh` block or are indented. `commands.py` says how far each is run.
 - Equations and quoted output stand in a `text` block or are indented.
 
@@ -24,6 +24,7 @@ from markdown_it import MarkdownIt
 from blocks import Block, load_blocks
 from blocks.metrics.metric import Metric
 from blocks.registry import block_types, metric_types
+from solvers.export.compilers import STRICT, compile_c, compiler_for
 from tests.manual.commands import PROGRAMS, check_mention, run_commands
 from tests.manual.fragments import check_yaml
 from tests.support import DIAGRAMS, ROOT
@@ -88,6 +89,10 @@ class Reader:
             exec(text, self.names)
         elif language == "yaml":
             self._yaml(yaml.safe_load(text))
+        elif language == "c":
+            Path("example.c").write_text(text, encoding="utf-8")
+            folders = [f"-I{header.parent}" for header in Path().rglob("*.h")]
+            compile_c(compiler_for("C"), [*STRICT, *folders, "-c", "example.c"], Path())
         elif language == "ini":
             configparser.ConfigParser().read_string(text)
         elif language == "json":

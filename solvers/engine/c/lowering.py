@@ -15,7 +15,7 @@ def lower(listing: Listing, nodes: Nodes) -> None:
 
     def rule(_: Node, node: Node) -> Node:
         whole = node.args[0] if node.op == "part" else node
-        if node.op == "part" and whole.op == "sincos":  # C compilers pair them again
+        if node.op == "part" and whole.op == "sincos":
             return nodes.make(("sin", "cos")[node.data], *whole.args)
         if node.op == "part" and whole.op == "product":
             return _row_of_product(whole, node.data, listing)
