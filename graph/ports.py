@@ -46,7 +46,8 @@ def _report_unwired(port: str, parts: Mapping[str, Part], wires: Wires, problems
         problems.add(
             InputError(
                 f"nothing drives the input '{name}': this file is a subsystem",
-                "Use it as a block's type in another diagram.",
+                "Use it as a block's type in another diagram. Or drive its inputs from outside, "
+                "with solvers.start, simulate's 'inputs' or 'sunblock export'.",
             )
         )
     elif not {port, f"{path}.*"} & wires.broken:

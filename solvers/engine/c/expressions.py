@@ -27,6 +27,8 @@ _ARITHMETIC = {"add": "+", "stage": "+", "sub": "-", "mul": "*", "div": "/"}
 _COMPARISONS = {"lt": "<", "le": "<=", "eq": "==", "ne": "!="}
 _TRUTHS = frozenset((*_COMPARISONS, "and", "or", "not", "hit"))
 _ROUTINES = {"min": "lesser", "max": "greater", "sign": "sign", "omega": "omega"}
+_QUICKER = {"exp": "exponential", "sin": "sine", "cos": "cosine"}
+"""Than the C library's. Code in single precision is meant to be small, and does without."""
 LIBRARY = {"abs": "fabs"} | {
     op: op
     for op in """sqrt exp log pow floor ceil sin cos tan asin acos atan atan2 sinh cosh tanh asinh
@@ -141,7 +143,7 @@ class Expressions:
                 return _cast(number, True, is_double)
             case "sin" | "cos":
                 is_exact = self._is_double(args[0])  # a late angle needs all its digits
-                wave = _Text(f"{op}{'' if is_exact else 'f'}({self.number(args[0], is_exact)})")
+                wave = _Text(f"{self._function(op, is_exact)}({self.number(args[0], is_exact)})")
                 return _cast(wave, is_exact, is_double)
         return self._arithmetic(node, [self._number(arg, is_double) for arg in args])
 
@@ -156,13 +158,16 @@ class Expressions:
             return _Text("-" + args[0].within(_Binding.WORD), _Binding.SIGN)
         if op == "dropped":
             return _infix(args[2], "-", _infix(args[0], "-", args[1]))
+        return _Text(f"{self._function(op, is_double)}({', '.join(arg.code for arg in args)})")
+
+    def _function(self, op: str, is_double: bool) -> str:
+        if op in _QUICKER and self._storage.real == "double":
+            return self._routines.use(_QUICKER[op], True)
         if op in _ROUTINES:
-            name = self._routines.use(_ROUTINES[op], is_double)
-        elif op in LIBRARY:
-            name = LIBRARY[op] + ("" if is_double else "f")
-        else:
+            return self._routines.use(_ROUTINES[op], is_double)
+        if op not in LIBRARY:
             raise InputError(f"the operation '{op}' has no form in C", "Leave its block out.")
-        return _Text(f"{name}({', '.join(arg.code for arg in args)})")
+        return LIBRARY[op] + ("" if is_double else "f")
 
     def _from_table(self, node: Node) -> _Text:
         storage, table, (where,) = self._storage, node.data, node.args

@@ -48,6 +48,40 @@ static inline double uniform(double seed, double counter)
     return (double)(long long)(draw >> 11 | 1) / 9007199254740992.0;
 }
 
+/* exp(x) = 2^(n / 128) exp(r), with r small. Unlike a call, it leaves values in their registers. */
+static inline double exponential(double x)
+{
+    static const double powers[128] = {EXP_TABLE};
+    if (!(fabs(x) < 700)) return exp(x);
+    const union { double number; unsigned long long bits; } whole = {
+        x * EXP_ROWS_PER_UNIT + ROUNDER};
+    const double n = whole.number - ROUNDER;
+    const double r = x + n * EXP_ROW_HIGH + n * EXP_ROW_LOW, r2 = r * r;
+    union { double number; unsigned long long bits; } power = {powers[whole.bits & 127]};
+    power.bits += whole.bits >> 7 << 52;
+    const double rest = r + r2 * (0.5 + r * (1.0 / 6) + r2 * (1.0 / 24 + r * (1.0 / 120)));
+    return power.number + power.number * rest;
+}
+
+/* The sine, that many quarter turns on. The angle is n / 512 of a turn plus a small r. */
+static inline double wave(double x, unsigned quarters)
+{
+    static const double sines[640] = {SINE_TABLE};
+    if (!(fabs(x) < 10000)) return quarters ? cos(x) : sin(x);
+    const union { double number; unsigned long long bits; } whole = {
+        x * SINE_ROWS_PER_UNIT + ROUNDER};
+    const double n = whole.number - ROUNDER;
+    const double r = x + n * SINE_ROW_HIGH + n * SINE_ROW_LOW, r2 = r * r;
+    const double *s = sines + ((whole.bits + 128 * quarters) & 511);
+    const double odd = r + r2 * r * (r2 * (1.0 / 120) - 1.0 / 6);
+    const double even = r2 * (r2 * (1.0 / 24 - r2 * (1.0 / 720)) - 0.5);
+    return s[0] + (s[0] * even + s[128] * odd);
+}
+
+static inline double sine(double x) { return wave(x, 0); }
+
+static inline double cosine(double x) { return wave(x, 1); }
+
 /* Far to the left, Wright's omega is all but exp(z). To the right, w = z - ln w converges fast. */
 static REAL faromega_R(REAL z)
 {

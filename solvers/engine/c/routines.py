@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 
 from solvers.engine import newton_rules
-from solvers.engine.c.spelling import literal
-from solvers.engine.omega import omega_table
+from solvers.engine.c.spelling import literal, wrapped
+from solvers.engine.function_tables import constants, tables
 from solvers.engine.operations.implicit import SMALLEST_PIVOT
 
 _SINGLE_PRECISION = {"CONVERGED": 1e-5, "ROUNDING": 1e-3, "SMALLEST_PIVOT": 1e-7}
@@ -54,9 +54,14 @@ def _in_precision(text: str, is_double: bool) -> str:
         if match[0] == "REAL":
             return "double" if is_double else "float"
         if match[0] == "OMEGA_TABLE":
-            rows = omega_table()[512:1537:2].tolist()  # every eighth from -32 to 32
+            rows = tables()["omega_table"][512:1537:2].tolist()  # every eighth from -32 to 32
             halves = (f"{{{listed(row[:4])},\n         {listed(row[4:])}}}," for row in rows)
             return "".join(f"\n        {half}" for half in halves) + "\n    "
+        if match[0].endswith("_TABLE"):
+            lines = wrapped(listed(tables()[match[0].lower()].tolist()), " " * 8, "")
+            return "\n".join(["", *lines, "    "])
+        if match[0].lower() in constants():
+            return listed([constants()[match[0].lower()]])
         value = SMALLEST_PIVOT if match[0] == "SMALLEST_PIVOT" else getattr(newton_rules, match[0])
         if isinstance(value, int):
             return str(value)

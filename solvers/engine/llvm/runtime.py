@@ -1,24 +1,14 @@
-"""The tables and constants of runtime.ll and tabled.ll."""
+"""runtime.ll and tabled.ll, with their tables and constants filled in."""
 
 import functools
-import math
 import re
-from fractions import Fraction
 from pathlib import Path
 from string import Template
 
-import numpy as np
-from numpy.typing import NDArray
-
+from solvers.engine.function_tables import constants, tables
 from solvers.engine.llvm.body import Body, literal
 from solvers.engine.llvm.instructions import ModuleText
 from solvers.engine.llvm.vector_routines import vector_routines
-from solvers.engine.omega import omega_table
-
-_PI = Fraction("3.14159265358979323846264338327950288")
-_LN_2 = Fraction("0.69314718055994530941723212145817657")
-_ROUNDER = 1.5 * 2**52
-"""Adding it rounds to a whole number, which then stands in the lowest bits."""
 
 _NEEDED = {
     "llvm.fabs.f64": "declare double @llvm.fabs.f64(double)",
@@ -57,36 +47,5 @@ def _tabled(width: int) -> str:
 def _numbers() -> tuple[dict[str, str], ModuleText]:
     """Constants and the addresses of tables, and what keeps those alive."""
     owner = ModuleText()
-    constants = {
-        "rounder": _ROUNDER,
-        "omega_rounder": _ROUNDER / 16 + 64,
-        **_reduction("exp", _LN_2 / 128),
-        **_reduction("sine", _PI / 256),
-        **{f"over_{n}_factorial": 1 / math.factorial(n) for n in range(3, 7)},
-        **{f"minus_over_{n}_factorial": -1 / math.factorial(n) for n in range(3, 7)},
-    }
-    tables = {
-        "exp_table": np.array([2 ** (row / 128) for row in range(128)]),
-        "sine_table": _sine_table(),
-        "omega_table": omega_table(),
-    }
-    addresses = {name: owner.address(table) for name, table in tables.items()}
-    return {name: literal(value) for name, value in constants.items()} | addresses, owner
-
-
-def _reduction(name: str, row: Fraction) -> dict[str, float]:
-    """Minus a row's width in two parts, the first so short that its multiples are exact."""
-    high = Fraction(round(row * 2**38), 2**38)
-    return {
-        f"{name}_rows_per_unit": float(1 / row),
-        f"{name}_row_high": -float(high),
-        f"{name}_row_low": -float(row - high),
-    }
-
-
-def _sine_table() -> NDArray[np.float64]:
-    """One and a quarter turns, mirrored from the first eighth so that zeros are exact."""
-    angles = [float(_PI * row / 256) for row in range(65)]
-    quarter = [*map(math.sin, angles[:64]), *map(math.cos, reversed(angles))]
-    half = np.array(quarter + quarter[-2:0:-1])
-    return np.concatenate([half, -half, half[:128]])
+    addresses = {name: owner.address(table) for name, table in tables().items()}
+    return {name: literal(value) for name, value in constants().items()} | addresses, owner
