@@ -16,13 +16,16 @@ _LEAVE_OUT = "To hold its output at its value instead, open that signal."
 def refuse_gated(simulation: Simulation, source: str, target: str, opened: Collection[str]) -> None:
     """An enabled subsystem is taken as it stands, running or not. It must have started, though."""
     diagram, restarts = simulation.system.diagram, simulation.system.equations.restarts
-    if not any(part.gate or part.offset_steps for part in diagram.blocks.values()):
+    switching = _switching(simulation)
+    if not switching and not any(p.gate or p.offset_steps for p in diagram.blocks.values()):
         return
     waiting = simulation.evaluate(simulation.stages.at([item.condition for item in restarts]))
     starting = {item.block for item, waits in zip(restarts, waiting, strict=True) if waits}
     for path in _on_the_way(simulation, source, target, opened):
         part = diagram.blocks[path]
-        if part.gate and part.gate.is_triggered:
+        if path in switching:
+            cause, remedy = "switches", "Use an average model, such as Boost, in its place."
+        elif part.gate and part.gate.is_triggered:
             cause, remedy = "is triggered", "Give its subsystem a period in place of the trigger."
         elif part.offset_steps % (part.steps_per_period or 1):
             cause, remedy = "has an offset", _WITHOUT_OFFSET
@@ -35,6 +38,16 @@ def refuse_gated(simulation: Simulation, source: str, target: str, opened: Colle
             f"{remedy} {_LEAVE_OUT}",
             part.location,
         )
+
+
+def _switching(simulation: Simulation) -> set[str]:
+    """Circuits with gates, and the blocks that make gate signals."""
+    system, translator = simulation.system, simulation.stages.translator
+    blocks = {network.block for network in system.equations.networks if network.gates}
+    if located := set(translator(system.equations.located)):
+        for port, node in zip(system.signals, translator([*system.signals.values()]), strict=True):
+            blocks |= {system.diagram.owner(port)} if node in located else set()
+    return blocks
 
 
 def _on_the_way(

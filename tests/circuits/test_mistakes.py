@@ -132,3 +132,13 @@ def test_a_battery_straight_across_a_capacitor():
 def test_ringing_that_no_step_of_this_length_can_follow():
     told = stop(circuit("v a 0 1; l a b 1e-9; c b 0 1e-12"))
     assert "rings too fast" in told
+
+
+def test_only_a_circuit_without_gates_has_a_linear_model():
+    lag = wired(circuit("v a 0; r a b 2; c b 0 0.25"), sine("v", 1), probes=[])
+    model = solvers.linearize(lag, "v_sine", "c.c.v")
+    assert [model.A.item(), (model.C @ model.B).item()] == approx([-2, 2])
+    chopped = wired(circuit("v a 0 1; q a b; r b 0 1"), pwm("q", 0.5, 100), probes=[])
+    for output, block in (("c.r.v", "c"), ("q_pwm", "q_pwm")):
+        with pytest.raises(solvers.InputError, match=f"'{block}' lies between .* and switches"):
+            solvers.linearize(chopped, "q_duty", output)

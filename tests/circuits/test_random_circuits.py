@@ -1,4 +1,8 @@
-"""Seeded random circuits, against a solution that shares nothing with ours and against energy."""
+"""Seeded random circuits, against a solution that shares nothing with ours and against energy.
+
+More seeds find a few that differ through the oracle's own resistances: they leak, and while a
+capacitor's voltage jumps they can turn a diode on.
+"""
 
 import os
 import random

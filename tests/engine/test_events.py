@@ -191,3 +191,9 @@ def test_a_pwm_takes_its_input_at_the_edge_or_at_the_start(sampling, on):
     probes = {"y": {"signal": "block", "keep": "mean", "every": 3}}
     y = respond(block, "0.25 + 0.1 * t", probes=probes, step=0.3, stop=3)["y"]
     assert y[-1] == approx(on, abs=1e-9)
+
+
+def test_a_delay_says_that_it_cannot_carry_a_located_jump():
+    delay, options = "type: TransportDelay, delay: 0.25", {"events": "located"}
+    assert "up to a step off" in respond(delay, "(t > 0.23)", **options).warnings[0]
+    assert not respond(delay, "abs(t - 0.23)", **options).warnings

@@ -9,7 +9,8 @@ from solvers.engine.operations.nodes import Node, Substitution, walk
 from solvers.engine.operations.stages import Stages
 
 _CORNERS = ("min", "max", "abs")
-_LOCATED = ("lt", "le", "sign", "floor", "ceil", *_CORNERS)
+_JUMPS = ("lt", "le", "sign", "floor", "ceil")
+_LOCATED = (*_JUMPS, *_CORNERS)
 
 
 @dataclass(eq=False)
@@ -32,8 +33,18 @@ class Crossings:
     located result. Guards are made of frozen expressions.
     """
 
-    def __init__(self, stages: Stages, roots: Iterable[Node], unwatched: Collection[Node]) -> None:
-        """What the `roots` depend on is located. The `unwatched` change only with other events."""
+    def __init__(
+        self,
+        stages: Stages,
+        roots: Iterable[Node],
+        unwatched: Collection[Node],
+        keeps_corners: bool = False,
+    ) -> None:
+        """What the `roots` depend on is located. The `unwatched` change only with other events.
+
+        Corners such as `min` may be kept as they are, and only watched. That is quicker, but no
+        base for a search.
+        """
         self._translator = translator = stages.translator
         self._nodes, self._n = stages.nodes, Algebra(stages.nodes)
         states = stages.system.equations.states
@@ -48,7 +59,9 @@ class Crossings:
 
         self._definitions = {translator.torn[t]: self.inside(d) for t, d in stages.torn.items()}
         self._behind = self.behind(roots)
-        self._touchy = set(walk(_risky_arguments(self._behind)))
+        self._touchy = (
+            self._behind if keeps_corners else dict.fromkeys(walk(_risky_arguments(self._behind)))
+        )
         self._unwatched = set(map(self.inside, unwatched))
         self.results: dict[Node, Node] = {}
         """For each leaf, the expression whose value at the last event it keeps."""
@@ -84,6 +97,13 @@ class Crossings:
         """Whether an expression has neither a jump nor a corner between two events."""
         rough = (*_LOCATED, "eq", "ne", "search", "fmod", "remainder", "atan2", "copysign")
         return not any(n.op in rough and self.moves(n) for n in walk([self.frozen(node)]))
+
+    def can_jump(self, node: Node, modes: Collection[Node]) -> bool:
+        """Whether an expression can jump within a step, where the slots `modes` can."""
+        return any(
+            each in modes or (each.op in _JUMPS and self.moves(each))
+            for each in self.behind([node])
+        )
 
     def moves(self, node: Node) -> bool:
         """Whether an `inside` or `frozen` expression changes between two events."""
@@ -167,9 +187,9 @@ class Crossings:
         if source not in self._unwatched:
             a, b = now.args
             excess = n.select(leaf, n.sub(a, b), n.sub(b, a))
-            # Not `now` itself, for which the leaf stands. With a NaN, a comparison is false.
-            holds = (self._nodes.make(now.op, *pair) for pair in ((excess, 0.0), (0.0, excess)))
-            self._watch(source, n.select(leaf, n.no(next(holds)), next(holds)), excess)
+            # Not `now` itself, for which the leaf stands.
+            holds = self._nodes.make(now.op, n.neg(b), n.neg(a))
+            self._watch(source, n.ne(holds, leaf), excess)
         return leaf
 
     def _whole_part(self, source: Node, result: Node, x: Node) -> Node:

@@ -63,6 +63,8 @@ class Splitting:
                 strict=True,
             )
         )
+        self._held: dict[State, Node] = {}
+        """Whether each state rests at a limit."""
         self._slopes, roots, unwatched = dict(stages.slopes), self._read(equations.located), []
         for state, (when, value) in stages.resets.items():
             roots += [when] if state.derivative is not None else [when, value]
@@ -71,6 +73,7 @@ class Splitting:
             roots += [*self._slopes.values(), *integrands, *self._snapshots.values()]
         for network in equations.networks:
             roots += self._read([*network.gates, *network.sources])
+        self._roots, self._unwatched = roots, unwatched
         self.crossings = Crossings(stages, roots, unwatched)
         self.tries_whole_step = not equations.located and not equations.networks
         self.networks = [Motion(stages, self.crossings, each) for each in equations.networks]
@@ -85,10 +88,12 @@ class Splitting:
         }
         self._kept = {leaf: nodes.slot() for leaf in self._results}
         self._is_needed = nodes.one
+        self._warn_of_delayed_jumps()
 
     def try_whole_step(self) -> tuple[Stretch, dict[State, Node]]:
         """The step with every located result kept as it is just after the instant."""
-        stages, crossings, n = self._stages, self.crossings, self._n
+        stages, n = self._stages, self._n
+        crossings = Crossings(stages, self._roots, self._unwatched, keeps_corners=True)
         plain = stages.whole_step()
         if stages.jumps_at_instants or not stages.torn:
             first = replace(plain, rewrite=crossings.inside).stage(())
@@ -103,14 +108,14 @@ class Splitting:
         kept = {leaf: first(result) for leaf, result in crossings.results.items()}
         whole = replace(
             plain,
-            slopes=self._slopes,
             rewrite=crossings.frozen,
             known=lambda part: plain.known(part) | kept,
             all=[],
         )
         whole.integrate(first)
         changes = stages.changes(whole)
-        end = whole.end(changes)
+        resting = {s: n.select(first(held), 0.0, changes[s]) for s, held in self._held.items()}
+        end = whole.end(changes | resting)
         guards = [*(g for g, _ in crossings.scheduled), *crossings.timed, *crossings.of_states]
         pending = [changed for _, changed in self._resets(first).values()]
         self._is_needed = n.any([*(end(guard.is_passed) for guard in guards), *pending])
@@ -162,6 +167,19 @@ class Splitting:
     def _read(self, expressions: list[Signal]) -> list[Node]:
         return self._stages.translator(expressions)
 
+    def _warn_of_delayed_jumps(self) -> None:
+        stages, diagram = self._stages, self._stages.system.diagram
+        passages = stages.system.equations.passages
+        modes = {stages.slots[s] for s in stages.resets} | {c.topology for c in self.networks}
+        for passage, signal in zip(passages, self._read([p.signal for p in passages]), strict=True):
+            warning = (
+                f"{passage.block}: its input can jump between two instants, and a delay keeps only "
+                "what it is at them, so such a jump comes out up to a step off. Delay what leads to "
+                "the jump instead, or shorten the step."
+            )
+            if self.crossings.can_jump(signal, modes) and warning not in diagram.warnings:
+                diagram.warnings.append(warning)
+
     def _stop_at_limits(self, roots: list[Node]) -> list[Node]:
         """A state rests at its limit until its slope turns. Gives what need not be watched."""
         n, resting = self._n, []
@@ -175,7 +193,8 @@ class Splitting:
                 resting.append(n.le(state.upper, slot))
                 held.append(n.lt(0.0, n.select(resting[-1], slope, -1.0)))
                 roots.append(n.min(slot if state.lower is None else roots[-1], state.upper))
-            self._slopes[state] = n.select(n.any(held), 0.0, slope)
+            self._held[state] = n.any(held)
+            self._slopes[state] = n.select(self._held[state], 0.0, slope)
         return resting
 
     def _before_the_step(self, program: Program) -> dict[Node, Node]:
