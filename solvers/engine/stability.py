@@ -2,16 +2,20 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice, pairwise
 
 import casadi
 import numpy as np
 
+from blocks import InputError
 from blocks.units import format_quantity
 from graph import Diagram
+from solvers.engine.gating import with_all_enabled
 from solvers.engine.jacobians import jacobian
 from solvers.engine.operations.methods import METHODS, Method
 from solvers.engine.simulation import Simulation
+from solvers.engine.tracing import trace
 
 _TOLERATED_GROWTH = math.log(2)
 """Over the whole run, of a mode that should not grow."""
@@ -37,7 +41,7 @@ def step_warning(simulation: Simulation) -> str | None:
         growth = method.growth(complex(min(mode.real, 0), mode.imag) * step)
         return not (growth <= 1 + 1e-12 or math.log(growth) * duration / step <= _TOLERATED_GROWTH)
 
-    modes = [(mode, name) for mode, name in _modes(simulation) if mode.real <= 1e-9 * abs(mode)]
+    modes = [(mode, name) for mode, name in _all_modes(simulation) if mode.real <= 1e-9 * abs(mode)]
     unstable = [(mode, name) for mode, name in modes if blows_up(mode, diagram.step)]
     if not unstable:
         return None
@@ -81,6 +85,15 @@ def _shorter_steps(diagram: Diagram) -> Iterator[float]:
         round_ones = [float(f"{digit}e{power}") for digit in (5, 2, 1)]
         fitting = [s for s in round_ones if math.isclose(common / s, round(common / s))]
         yield from (step for step in fitting if step < diagram.step)
+
+
+def _all_modes(simulation: Simulation) -> list[tuple[complex, str]]:
+    """Those of the present state, and those that appear once every subsystem is enabled."""
+    modes = _modes(simulation)
+    if enabled := with_all_enabled(simulation.system.diagram):
+        with suppress(InputError):  # what is disabled need not be able to start
+            modes += _modes(Simulation(trace(enabled)))
+    return modes
 
 
 def _modes(simulation: Simulation) -> list[tuple[complex, str]]:

@@ -197,3 +197,12 @@ def test_a_delay_says_that_it_cannot_carry_a_located_jump():
     delay, options = "type: TransportDelay, delay: 0.25", {"events": "located"}
     assert "up to a step off" in respond(delay, "(t > 0.23)", **options).warnings[0]
     assert not respond(delay, "abs(t - 0.23)", **options).warnings
+
+
+def test_many_copies_may_each_have_an_event_in_one_step(monkeypatch):
+    monkeypatch.setattr("solvers.engine.events.splitting.MOST_EVENTS", 5)
+    edges = {"type": "Expression", "count": 12, "expression": "x > $index / 13"}
+    blocks = {"one": "type: Constant, value: 1", "x": "type: Integrator", "edges": edges}
+    blocks |= {"sum": "type: SumElements", "area": "type: Integrator"}
+    wires = ["one -> x -> edges -> sum -> area"]
+    assert run(blocks, wires, step=1, events="located")["y"][-1] == approx(6, abs=1e-8)

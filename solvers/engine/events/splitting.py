@@ -13,13 +13,10 @@
 Where events may be rare, the step is first taken whole, and these run only if it passed a guard.
 """
 
-from dataclasses import replace
-
-from blocks.equations import State
-from models.maths import Signal
 from solvers.engine.events.blame import Blame
-from solvers.engine.events.crossings import Crossings, Guard
+from solvers.engine.events.crossings import Guard
 from solvers.engine.events.gathering import Gathering
+from solvers.engine.events.located import Located
 from solvers.engine.events.motion import Motion
 from solvers.engine.events.phases import Algebra, Phase, Phases
 from solvers.engine.events.search import Search, tolerance
@@ -27,11 +24,10 @@ from solvers.engine.events.switching import Switching
 from solvers.engine.operations.implicit import Iteration, Solution
 from solvers.engine.operations.nodes import Node, Substitution, walk
 from solvers.engine.operations.program import Program
-from solvers.engine.operations.stages import Stages
-from solvers.engine.operations.stretch import Given, Stretch
+from solvers.engine.operations.stretch import Stretch
 
 MOST_EVENTS = 1000
-"""In a row, with no edge between them that the time alone brings."""
+"""In a row, with no edge between them that the time alone brings. Each guard adds two."""
 MOST_TRIALS = 10**6
 """In one step."""
 _MOST_PASSES = 200
@@ -43,163 +39,62 @@ _FIRST_AFTER_RESET = 1e-8
 """Steps. Trials grow tenfold from this, since what set off a reset may soon pass and come again."""
 
 
-def has_events(stages: Stages) -> bool:
-    """Whether the diagram asks for any to be located."""
-    equations = stages.system.equations
-    return bool(stages.system.diagram.locates_events or equations.located or equations.networks)
-
-
 class Splitting:
-    """Adds the phases to a step."""
+    """Gives a step's program its phases, and has it keep what they need."""
 
-    def __init__(self, stages: Stages, integrands: list[Node]) -> None:
-        """`integrands` are the signals that probes integrate."""
-        self._stages, self._nodes, self._n = stages, stages.nodes, Algebra(stages.nodes)
-        equations, nodes = stages.system.equations, stages.nodes
-        self._snapshots = dict(
-            zip(
-                equations.snapshots,
-                self._read([s.signal for s in equations.snapshots]),
-                strict=True,
-            )
-        )
-        self._held: dict[State, Node] = {}
-        """Whether each state rests at a limit."""
-        self._slopes, roots, unwatched = dict(stages.slopes), self._read(equations.located), []
-        for state, (when, value) in stages.resets.items():
-            roots += [when] if state.derivative is not None else [when, value]
-        if stages.system.diagram.locates_events:
-            unwatched = self._stop_at_limits(roots)
-            roots += [*self._slopes.values(), *integrands, *self._snapshots.values()]
-        for network in equations.networks:
-            roots += self._read([*network.gates, *network.sources])
-        self._roots, self._unwatched = roots, unwatched
-        self.crossings = Crossings(stages, roots, unwatched)
-        self.tries_whole_step = not equations.located and not equations.networks
-        self.networks = [Motion(stages, self.crossings, each) for each in equations.networks]
-        self.circuits = [Switching(nodes, motion) for motion in self.networks]
-        self.phases = Phases(nodes)
+    def __init__(
+        self, located: Located, program: Program, gatherings: list[Gathering], statuses: list[Node]
+    ) -> None:
+        """`statuses` are the slots of the iterations in a step that is taken whole."""
+        stages, crossings, nodes = located.stages, located.crossings, located.stages.nodes
+        self._located, self._stages, self._crossings = located, stages, crossings
+        self._nodes, self._n, self._gatherings = nodes, Algebra(nodes), gatherings
+        self._motions = [Motion(stages, crossings, n) for n in stages.system.equations.networks]
+        self.circuits = [Switching(nodes, motion) for motion in self._motions]
+        self.statuses: dict[Iteration, Node] = {}
+        """A slot for each iteration in the phases; the next instant looks at it."""
         self.position = nodes.slot()
         """How far into the step the states are."""
-        self._statuses: dict[Iteration, Node] = {}
-        self._results = self.crossings.results | {
+        self._goal, self._aimed_from, self._is_event = (nodes.slot() for _ in range(3))
+        self._events, self._trials, self._passes = (nodes.slot() for _ in range(3))
+        self._cautious = nodes.slot(1.0)
+        """The longest trial, while they grow after a reset."""
+        self._has_jumps = not located.slopes.keys().isdisjoint(stages.resets)
+        self._results = crossings.results | {
             leaf: self._n.le(float(offset), stages.translator.fraction)
             for offset, leaf in stages.translator.breaks.items()
         }
         self._kept = {leaf: nodes.slot() for leaf in self._results}
-        self._is_needed = nodes.one
-        self._warn_of_delayed_jumps()
-
-    def try_whole_step(self) -> tuple[Stretch, dict[State, Node]]:
-        """The step with every located result kept as it is just after the instant."""
-        stages, n = self._stages, self._n
-        crossings = Crossings(stages, self._roots, self._unwatched, keeps_corners=True)
-        plain = stages.whole_step()
-        if stages.jumps_at_instants or not stages.torn:
-            first = replace(plain, rewrite=crossings.inside).stage(())
-        else:
-            solved = {leaf: stages.instant(leaf) for leaf in stages.translator.torn.values()}
-            first = replace(
-                plain,
-                rewrite=crossings.inside,
-                known=lambda part: plain.known(part) | solved,
-                loops=lambda given: [],
-            ).stage(())
-        kept = {leaf: first(result) for leaf, result in crossings.results.items()}
-        whole = replace(
-            plain,
-            rewrite=crossings.frozen,
-            known=lambda part: plain.known(part) | kept,
-            all=[],
-        )
-        whole.integrate(first)
-        changes = stages.changes(whole)
-        resting = {s: n.select(first(held), 0.0, changes[s]) for s, held in self._held.items()}
-        end = whole.end(changes | resting)
-        guards = [*(g for g, _ in crossings.scheduled), *crossings.timed, *crossings.of_states]
-        pending = [changed for _, changed in self._resets(first).values()]
-        self._is_needed = n.any([*(end(guard.is_passed) for guard in guards), *pending])
-        return whole, changes
-
-    def is_switched(self, signal: Node) -> bool:
-        """Whether a signal depends on a circuit at once."""
-        slots = {slot for each in self.networks for slot in (each.topology, *each.states)}
-        return bool(slots) and not slots.isdisjoint(self.crossings.behind([signal]))
-
-    def complete(
-        self, program: Program, gatherings: list[Gathering], statuses: list[Node]
-    ) -> dict[Iteration, Node]:
-        """Give the step's program its phases, and have it keep what they need.
-
-        `statuses` are the slots of the whole step's iterations. Gives those of the phases'.
-        """
-        if self._is_needed is self._nodes.zero:
-            return {}
-        crossings, nodes = self.crossings, self._nodes
-        self._gatherings = gatherings
-        self._goal, self._aimed_from, self._is_event, self._events, self._trials, self._passes = (
-            nodes.slot() for _ in range(6)
-        )
-        self._cautious = nodes.slot(1.0)
-        """The longest trial, while they grow after a reset."""
         self._before = self._before_the_step(program)
-        self._guards = [*crossings.of_states, *(g for each in self.networks for g in each.guards)]
+        self._guards = [*crossings.of_states, *(g for each in self._motions for g in each.guards)]
+        self._most_events = MOST_EVENTS + 2 * len(self._guards)
         self._search = Search(nodes, len(self._guards))
-        self._blame = Blame(self._stages, crossings, self.circuits)
+        self._blame = Blame(stages, crossings, self.circuits)
 
+        self.phases = Phases(nodes)
         begin, self._settle, self._advance, self._accept = (Phase(self.phases) for _ in range(4))
+        self._switches = [Phase(self.phases) for _ in self.circuits]
         self._onward = self._write_aim() if crossings.timed else self._advance
         self._write_settle()
         self._write_advance()
         self._write_begin(begin, program, statuses)
         self.phases.hoist(begin)
+        self._join(program, begin)
 
-        program.updates[self.phases.slot] = self._n.select(self._is_needed, begin.number, 0.0)
-        program.phases, program.phase = self.phases.programs, self.phases.slot
+    def _join(self, program: Program, begin: Phase) -> None:
+        located, slot = self._located, self.phases.slot
+        program.updates[slot] = self._n.select(located.must_split, begin.number, 0.0)
+        program.phases, program.phase = self.phases.programs, slot
         program.entries = (begin.number, *(switch.number for switch in self._switches))
-        program.phases_are_rare = self.tries_whole_step
+        program.phases_are_rare = located.are_rare
         read = {node for phase in program.phases for node in phase.nodes()}
         program.updates |= {
-            slot: self._stages.instant(old) for old, slot in self._before.items() if slot in read
+            kept: self._stages.instant(old) for old, kept in self._before.items() if kept in read
         }
-        return self._statuses
-
-    def _read(self, expressions: list[Signal]) -> list[Node]:
-        return self._stages.translator(expressions)
-
-    def _warn_of_delayed_jumps(self) -> None:
-        stages, diagram = self._stages, self._stages.system.diagram
-        passages = stages.system.equations.passages
-        modes = {stages.slots[s] for s in stages.resets} | {c.topology for c in self.networks}
-        for passage, signal in zip(passages, self._read([p.signal for p in passages]), strict=True):
-            warning = (
-                f"{passage.block}: its input can jump between two instants, and a delay keeps only "
-                "what it is at them, so such a jump comes out up to a step off. Delay what leads to "
-                "the jump instead, or shorten the step."
-            )
-            if self.crossings.can_jump(signal, modes) and warning not in diagram.warnings:
-                diagram.warnings.append(warning)
-
-    def _stop_at_limits(self, roots: list[Node]) -> list[Node]:
-        """A state rests at its limit until its slope turns. Gives what need not be watched."""
-        n, resting = self._n, []
-        for state, slope in self._stages.slopes.items():
-            slot, held = self._stages.slots[state], []
-            if state.lower is not None:
-                roots.append(n.max(slot, state.lower))
-                resting.append(n.le(slot, state.lower))
-                held.append(n.lt(n.select(resting[-1], slope, 1.0), 0.0))
-            if state.upper is not None:
-                resting.append(n.le(state.upper, slot))
-                held.append(n.lt(0.0, n.select(resting[-1], slope, -1.0)))
-                roots.append(n.min(slot if state.lower is None else roots[-1], state.upper))
-            self._held[state] = n.any(held)
-            self._slopes[state] = n.select(self._held[state], 0.0, slope)
-        return resting
 
     def _before_the_step(self, program: Program) -> dict[Node, Node]:
         """A slot for the old value of whatever the instant replaces only once the step is over."""
-        stages, kept = self._stages, {snapshot.state for snapshot in self._snapshots}
+        stages, kept = self._stages, {snapshot.state for snapshot in self._located.snapshots}
         old = [
             slot
             for state, slot in stages.slots.items()
@@ -209,7 +104,7 @@ class Splitting:
         return {node: self._nodes.slot() for node in (*old, *stages.translator.recalls)}
 
     def _stretch(self, start: Node, length: Node, is_frozen: bool = True) -> Stretch:
-        stages, crossings = self._stages, self.crossings
+        stages, crossings = self._stages, self._crossings
         known = self._before | (self._kept if is_frozen else {})
         if not is_frozen:
             for offset, leaf in stages.translator.breaks.items():
@@ -217,8 +112,8 @@ class Splitting:
         return Stretch(
             stages.translator,
             stages.method,
-            self._slopes,
-            {state: stages.slots[state] for state in self._slopes},
+            self._located.slopes,
+            {state: stages.slots[state] for state in self._located.slopes},
             known=lambda part: known,
             loops=lambda given: stages.loops(given, stages.guess_slots),
             start=start,
@@ -230,21 +125,15 @@ class Splitting:
         """The states as they are, at a time."""
         return self._stretch(position, self._nodes.zero, is_frozen).stage(())
 
-    def _resets(self, now: Given) -> dict[State, tuple[Node, Node]]:
-        """Each state's value after its reset, and whether that is a change."""
-        n, resets = self._n, {}
-        for state, (when, value) in self._stages.resets.items():
-            old = now(self._stages.slots[state])
-            new = n.select(now(when), now(value), old)
-            resets[state] = new, n.all([now(when), n.ne(now(value), old)])
-        return resets
-
     def _write_begin(self, begin: Phase, program: Program, statuses: list[Node]) -> None:
         stages, after = self._stages, self._stages.after_instant()
-        moving = [*self._slopes, *(shot.state for shot in self._snapshots if shot.state.reset)]
+        moving = [
+            *self._located.slopes,
+            *(shot.state for shot in self._located.snapshots if shot.state.reset),
+        ]
         firsts = {stages.slots[s]: after.get(stages.slots[s], stages.slots[s]) for s in moving}
         firsts |= {each.slot: each.first for each in self._gatherings}
-        if self.tries_whole_step:
+        if self._located.are_rare:
             for slot, first in firsts.items():
                 program.updates[spare := self._nodes.slot()] = first
                 begin.set(slot, spare)
@@ -265,21 +154,22 @@ class Splitting:
         settle.set(self._goal, self._horizon(ahead, results))
         settle.set(self._aimed_from, self.position)
 
-        resets = self._resets(now)
+        resets = self._located.resets(now)
         for state, (new, _) in resets.items():
             settle.set(stages.slots[state], new)
-        self._note_jumps([changed for s, (_, changed) in resets.items() if s in self._slopes])
+        self._note_jumps(
+            [changed for s, (_, changed) in resets.items() if s in self._located.slopes]
+        )
         is_changed = n.any(changed for _, changed in resets.values())
         changes = {state: changed for state, (_, changed) in resets.items()}
         disturbed = [each.note_inputs(settle, now) for each in self.circuits]
         settle.set(self._passes, n.add(self._passes, 1.0))
-        most_passes = _MOST_PASSES + 20 * sum(len(each.guards) + 1 for each in self.networks)
-        is_finite = n.all([n.lt(self._passes, most_passes), n.lt(self._events, MOST_EVENTS)])
+        most_passes = _MOST_PASSES + 20 * sum(len(each.guards) + 1 for each in self._motions)
+        is_finite = n.all([n.lt(self._passes, most_passes), n.lt(self._events, self._most_events)])
         watched = dict(zip(self._guards, self._search.passed, strict=True))
         settle.check(is_finite, self._blame.endless(changes, watched))
         self._keep_statuses(settle, [now])
 
-        self._switches = [Phase(self.phases) for _ in self.circuits]
         settle.then(
             [(is_changed, settle), *zip(disturbed, self._switches, strict=True)], self._onward
         )
@@ -304,7 +194,7 @@ class Splitting:
         n, translator = self._n, self._stages.translator
         at = Substitution(self._nodes, self._before | results | {translator.fraction: now})
         times = [n.select(results[leaf], 1.0, float(o)) for o, leaf in translator.breaks.items()]
-        for guard, rate in self.crossings.scheduled:
+        for guard, rate in self._crossings.scheduled:
             wait = n.mul(at(guard.excess), n.div(-1.0, at(rate)))
             times.append(n.select(n.lt(0.0, at(rate)), n.add(now, n.max(wait, 0.0)), 1.0))
         first = n.least(1.0, times)
@@ -317,12 +207,11 @@ class Splitting:
             last = self._nodes.slot(-1.0)
             settle.set(last, n.select(has_jumped, now, last))
             close.append(n.all([has_jumped, n.lt(n.sub(now, last), _CLOSE_RESETS)]))
-        settle.set(self._events, n.add(self._events, n.mul(n.any(close), 0.4 * MOST_EVENTS)))
+        settle.set(self._events, n.add(self._events, n.mul(n.any(close), 0.4 * self._most_events)))
         settle.set(self._cautious, n.select(n.any(jumps), _FIRST_AFTER_RESET, self._cautious))
-        self._has_jumps = bool(jumps)
 
     def _write_aim(self) -> Phase:
-        n, guards = self._n, self.crossings.timed
+        n, guards = self._n, self._crossings.timed
         aim, judge, search = (
             Phase(self.phases),
             Phase(self.phases),
@@ -342,14 +231,14 @@ class Splitting:
 
     def _write_advance(self) -> None:
         n, stages, advance, search = self._n, self._stages, self._advance, self._search
-        longest = [self._cautious] * self._has_jumps + [each.longest() for each in self.networks]
+        longest = [self._cautious] * self._has_jumps + [each.longest() for each in self._motions]
         trial = n.least(self._goal, (n.add(self.position, length) for length in longest))
         if self._guards:
             trial = n.select(search.trials, search.next_trial, trial)
         stretch = self._stretch(self.position, n.sub(trial, self.position))
         stretch.alongside = lambda row: {
             slot: value
-            for each in self.networks
+            for each in self._motions
             for slot, value in each.states_at(stretch, row, self._at).items()
         }
         stretch.integrate(stretch.stage(()))
@@ -357,8 +246,8 @@ class Splitting:
         end, middle = stretch.end(changes), stretch.middle()
         kept = stretch.ends(changes, stages.dropped) | self._kept_by_delays(stretch, end)
         for gathering in self._gatherings:
-            kept[gathering.slot] = gathering.over(stretch, middle, end, self.crossings)
-        for each in self.networks:
+            kept[gathering.slot] = gathering.over(stretch, middle, end, self._crossings)
+        for each in self._motions:
             kept |= each.ends(stretch, end)
         for slot, value in kept.items():
             if value is not slot:
@@ -370,7 +259,7 @@ class Splitting:
         needs_judging = search.note(advance, trial, guards)
         may_doubt = n.no(search.trials) if guards else self._nodes.one
         is_doubted = n.any(
-            each.doubt(advance, may_doubt, stretch, middle, end) for each in self.networks
+            each.doubt(advance, may_doubt, stretch, middle, end) for each in self._motions
         )
         advance.set(self._is_event, 0.0)
         advance.set(self._trials, n.add(self._trials, 1.0))
@@ -405,7 +294,7 @@ class Splitting:
     def _kept_by_delays(self, stretch: Stretch, end: Solution) -> dict[Node, Node]:
         """The last trial to begin by a snapshot's time, or before it, has its value."""
         n, kept = self._n, {}
-        for snapshot, signal in self._snapshots.items():
+        for snapshot, signal in self._located.snapshots.items():
             slot, offset = self._stages.slots[snapshot.state], snapshot.offset
             if not snapshot.is_end:
                 is_due = n.le(self.position, n.add(tolerance(self._nodes), float(offset)))
@@ -419,5 +308,5 @@ class Splitting:
         used = set(walk(phase.program.updates.values()))
         for iteration in (each for solution in solutions for each in solution.iterations):
             if iteration.status in used:
-                self._statuses[iteration] = slot = self._nodes.slot()
+                self.statuses[iteration] = slot = self._nodes.slot()
                 phase.set(slot, iteration.status)

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from blocks.equations import Limit
 from graph.diagram import Probe
 from solvers.engine.events.gathering import Gathering
-from solvers.engine.events.splitting import Splitting, has_events
+from solvers.engine.events.located import Located, has_events
+from solvers.engine.events.splitting import Splitting
 from solvers.engine.operations.guards import can_fail, guards
 from solvers.engine.operations.nodes import Node
 from solvers.engine.operations.program import Program, sampling_period
@@ -30,7 +31,7 @@ class StepProgram:
         self._signals = dict(zip(system.signals, translated, strict=True))
         probes = system.diagram.probes.values()
         integrands = [self._signals[p.signal] for p in probes if p.keep in ("mean", "rms")]
-        self.splitting = Splitting(stages, integrands) if has_events(stages) else None
+        self._located = Located(stages, integrands) if has_events(stages) else None
         self.program = Program([], updates=stages.after_instant())
         self._whole = self._integrate(bool(integrands))
         self._gatherings: list[Gathering] = []
@@ -62,10 +63,11 @@ class StepProgram:
         for iteration in (each for stage in within for each in stage.iterations):
             self.last_statuses[iteration] = slot = self._nodes.slot()
             self.program.updates[slot] = iteration.status
-        if self.splitting:
-            self.last_statuses |= self.splitting.complete(
-                self.program, self._gatherings, list(self.last_statuses.values())
-            )
+        self.splitting: Splitting | None = None
+        if self._located and self._located.must_split is not self._nodes.zero:
+            statuses = list(self.last_statuses.values())
+            self.splitting = Splitting(self._located, self.program, self._gatherings, statuses)
+            self.last_statuses |= self.splitting.statuses
         self.program.effects += [
             make("check", make("not", slot), data=(1,)) for slot in self.last_statuses.values()
         ]
@@ -79,12 +81,12 @@ class StepProgram:
 
     def _integrate(self, has_integrands: bool) -> Stretch:
         """Apply the method to the whole step, unless that is left to the phases."""
-        stages, splitting = self._stages, self.splitting
+        stages, located = self._stages, self._located
         whole = stages.whole_step()
-        if splitting and not splitting.tries_whole_step:
+        if located and not located.are_rare:
             return whole
-        if splitting:
-            whole, changes = splitting.try_whole_step()
+        if located:
+            whole, changes = located.try_whole_step()
         else:
             if stages.slopes or stages.system.equations.snapshots or has_integrands:
                 whole.integrate(whole.stage(()) if stages.jumps_at_instants else stages.instant)
@@ -170,7 +172,7 @@ class StepProgram:
         self._gatherings.append(Gathering(slot, first, kind, signal, self._is_switched(signal)))
 
     def _is_switched(self, signal: Node) -> bool:
-        return bool(self.splitting and self.splitting.is_switched(signal))
+        return bool(self._located and self._located.is_switched(signal))
 
     def _watch(self, periods: dict[Node, int]) -> None:
         """Check the fewest values that are sure to show a NaN or infinity.
