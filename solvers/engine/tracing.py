@@ -18,7 +18,7 @@ from graph.diagram import Part
 from graph.problems import Problems
 from graph.repeats import once
 from models.maths import Signal
-from solvers.engine.gating import Gating
+from solvers.engine.gating import Gating, refuse_own_gates
 from solvers.engine.jumps import Jumps
 from solvers.engine.ordering import a_cycle, components, is_circle
 from solvers.engine.slopes import resolve_slopes
@@ -165,6 +165,7 @@ def _wire(
 
     needs: dict[str | int, list[str | int]] = {port: needed(e) for port, e in outputs.items()}
     needs |= {index: needed(*item.arguments) for index, item in primitives.items()}
+    refuse_own_gates(diagram, needs)
     order, cycles = _order_and_tear(needs)
     equations.primitives = [primitives[item] for item in order if isinstance(item, int)]
     ports = [item for item in order if isinstance(item, str)]

@@ -172,6 +172,14 @@ def test_a_subsystem_may_switch_itself_off(subsystem):
     close(result["y"], np.minimum(result.time, 0.25))
 
 
+def test_a_gate_that_depends_at_once_on_what_it_switches_needs_a_delay(subsystem):
+    blocks = {"few": {"type": "Expression", "expression": "u < 3"}, "wait": "type: UnitDelay"}
+    blocks |= {"s": subsystem(*COUNTER, "enabled: hold", inputs=())}
+    with pytest.raises(InputError, match=r"'enable' depends at once on 's.last.y'(.|\n)*UnitDelay"):
+        run(blocks, ["s -> few -> s.enable, wait"])
+    close(run(blocks, ["s -> few -> wait -> s.enable"], stop=0.5)["y"], [0, 1, 2, 3, 3, 3])
+
+
 def test_what_is_switched_off_neither_fails_nor_checks_nor_counts_as_limited(subsystem):
     blocks = {
         "root": {"type": "Expression", "expression": "sqrt(0.45 - u)"},
