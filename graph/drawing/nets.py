@@ -29,7 +29,7 @@ class Net:
 
 
 @dataclass(eq=False)
-class Branch:
+class Fork:
     """One net within one channel, as it lies: an upright wire, and a level one to each pin."""
 
     net: Net
@@ -42,7 +42,7 @@ class Branch:
         heights = self.leftwards + self.rightwards
         self.top, self.bottom = min(heights), max(heights)
 
-    def cost_left_of(self, other: "Branch") -> int:
+    def cost_left_of(self, other: "Fork") -> int:
         """The crossings if this one's track lies to the left of the other's."""
         if self.bottom + NEAR <= other.top or other.bottom + NEAR <= self.top:
             return 0
@@ -54,9 +54,9 @@ class Branch:
         )
 
 
-def branches_by_channel(nets: Sequence[Net]) -> dict[int, list[Branch]]:
-    channels: dict[int, list[Branch]] = {}
+def forks_by_channel(nets: Sequence[Net]) -> dict[int, list[Fork]]:
+    channels: dict[int, list[Fork]] = {}
     for net in nets:
         for channel, pins in net.by_channel().items():
-            channels.setdefault(channel, []).append(Branch(net, pins))
+            channels.setdefault(channel, []).append(Fork(net, pins))
     return channels

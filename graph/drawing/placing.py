@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import TypeAlias
 
 from blocks.errors import InputError
-from graph.drawing.nets import Net, branches_by_channel
+from graph.drawing.nets import Net, forks_by_channel
 from graph.drawing.straightening import GAP, step_cost, straighten
 from graph.drawing.symbols import Closed, Pin, Symbol, Terminal
 
@@ -187,8 +187,8 @@ def _tangle(nets: Sequence[Net]) -> int:
     """The cost of the wires' crossings and steps."""
     crossings = sum(
         min(one.cost_left_of(other), other.cost_left_of(one))
-        for branches in branches_by_channel(nets).values()
-        for one, other in combinations(branches, 2)
+        for forks in forks_by_channel(nets).values()
+        for one, other in combinations(forks, 2)
     )
     return _CROSSING * crossings + sum(step_cost(*link) for link in _links(nets))
 
