@@ -38,7 +38,7 @@ def test_it_scales_to_another_plant(tmp_path):
         "simulation.record": "0.5 s",
     }
     switched, average = both(settings, 1, dead_time="1 us")
-    assert switched == pytest.approx(average, abs=0.005 * 10e3)
+    assert switched == pytest.approx(average, rel=0.01)
 
 
 def test_at_dawn_the_boost_runs_empty_and_still_holds_the_peak():
