@@ -110,6 +110,9 @@ class _Schematic:
             top, bottom = self._extent(part)
             lead = _BESIDE + _width(part) if part.winding == 1 else 12
             frees = [*self._free_in_row[top : bottom + 1], *self._free_in_gap[top:bottom]]
+            if part.winding == 1:
+                new = (node for node in part.nodes if node not in self._taps)
+                frees += [self._free_in_row[self._rows[n]] + _name(n).width + 6 for n in new]
             left = max(left, max(*frees, self._free_in_gap[self._gaps[part]] + lead) - offset)
         for part, offset in zip(group, offsets, strict=True):
             self._upright(part, math.ceil(left + offset))
@@ -135,7 +138,7 @@ class _Schematic:
         self._free_in_gap[top:bottom] = [x + 6] * (bottom - top)
         self._free_in_gap[gap] = x + (_BESIDE + _width(part) + 12) * (side > 0)
         for node in part.nodes:
-            self._tap(node, x)
+            self._tap(node, x, side)
 
     def _lay(self, part: TwoPole) -> None:
         row = self._extent(part)[0]
@@ -158,13 +161,13 @@ class _Schematic:
         self._free_in_row[row] = max(self._free_in_row[row], x + half + 12)
         self.picture.height = max(self.picture.height, y + 32)
 
-    def _tap(self, node: str, x: float) -> None:
-        """A node's name stands by its first."""
+    def _tap(self, node: str, x: float, side: int = 1) -> None:
+        """A node's name stands on that side of its first."""
         if node not in self._taps:
             row = self._rows[node]
-            label = Label(printable(node, 24), 11, "#b0407f", bold=True, anchor="start")
-            self.picture.add([label], x + 6, self._heights[row] - 8)
-            self._free_in_row[row] = max(self._free_in_row[row], x + label.width + 18)
+            label = replace(_name(node), anchor="start" if side > 0 else "end")
+            self.picture.add([label], x + 6 * side, self._heights[row] - 8)
+            self._free_in_row[row] = max(self._free_in_row[row], x + side * label.width + 18)
         self._taps[node].append(x)
 
     def _wire(self, node: str, taps: list[float]) -> None:
@@ -173,6 +176,10 @@ class _Schematic:
         for x in dict.fromkeys(taps):
             if taps.count(x) + (x > first) + (x < last) > 2 or first == last:
                 self.picture.shapes.append(Box(x - 3, y - 3, 6, 6, WIRE, radius=3))
+
+
+def _name(node: str) -> Label:
+    return Label(printable(node, 24), 11, "#b0407f", bold=True)
 
 
 def _caption(part: TwoPole) -> list[Label]:
