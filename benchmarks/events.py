@@ -6,6 +6,7 @@ import numpy as np
 
 from benchmarks.measuring import ROOT, agree
 from graph import load
+from graph.loading import Source
 from solvers.engine.simulation import Simulation
 from solvers.engine.tracing import trace
 
@@ -23,7 +24,7 @@ _LIMITED_OSCILLATOR = {
     "connections": ["push -> force.u", "force -> v -> x -> force.x", "v -> force.v"],
     "probes": ["x"],
 }
-_DIAGRAMS = {
+_DIAGRAMS: dict[str, tuple[Source, str | None]] = {
     "aalborg.yaml": (ROOT / "diagrams" / "aalborg.yaml", "p_grid"),
     "tracker.yaml": (ROOT / "diagrams" / "tracker.yaml", None),
     "an oscillator with two limits": (_LIMITED_OSCILLATOR, "x"),

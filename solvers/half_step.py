@@ -42,7 +42,7 @@ def compare_with_half_step(
         if part.steps_per_period:
             written = diagram.written_paths.get(path, path)
             periods.setdefault(written, {})[path] = part.steps_per_period * diagram.step
-    pinned = {}
+    pinned: dict[str, float] = {}
     for written, copies in periods.items():
         alike = len(set(copies.values())) == 1
         pinned |= {f"{written if alike else path}.period": each for path, each in copies.items()}
