@@ -40,7 +40,7 @@ def flow_function(name: str, shape: Matrices, width: int, columns: tuple[int, ..
         (1, "}"),
         (1, "if (left == 0) return;"),
         (1, f"double {', '.join(f'sum{row} = 0' for row in rows)};"),
-        (1, f"for (m = at; m < {ladder}; m += {size}) {{"),
+        (1, f"for (m = at + {size * shape.skipped}; m < {ladder}; m += {size}) {{"),
         *((2, f"sum{row} = sum{row} * left + ({product(row)});") for row in rows),
         (1, "}"),
         *((1, f"z[{row}] += sum{row} * left;") for row in rows),
