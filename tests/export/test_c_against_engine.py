@@ -8,6 +8,7 @@ from graph.arithmetic import FUNCTIONS
 from graph.settings import METHODS
 from solvers.export.exported import Exported
 from solvers.export.verifying import run_c
+from tests.engine.test_against_reference import random_source
 from tests.export.support import (
     BALL,
     BOOST,
@@ -104,6 +105,13 @@ def test_loops_delays_tables_and_rates(method):
     wires += ["noise -> late -> sum.u2", "sum -> lag -> slow"]
     source = diagram(blocks, wires, list(blocks), method=method, sections={"inputs": ["u"]})
     assert_agrees(source, 1000, {"u": (-3, 3)})
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_diagrams(seed, tmp_path):
+    source = random_source(seed, tmp_path)
+    source["simulation"]["events"] = ("on_grid", "located")[seed % 2]
+    assert_agrees(source, 60, with_read=True)
 
 
 def test_located_events():

@@ -37,6 +37,15 @@ def test_through_arithmetic_units_formulas_and_other_blocks():
     assert_as_if_set(source, {"ring.damping": 0.2, "step.before": 3}, 1)
 
 
+def test_copies_share_a_parameter():
+    blocks = {
+        "step": "type: Step, time: 0.2, after: [1, 2, 3, 4]",
+        "lag": "type: LowPass, time_constant: 1",
+        "all": "type: SumElements",
+    }
+    assert_as_if_set(diagram(blocks, ["step -> lag -> all"]), {"lag.time_constant": 0.4}, 1)
+
+
 def test_a_key_that_is_named_like_a_state_of_its_block():
     blocks = {"one": "type: Constant, value: 1", "b": "type: Forecast, lead: 100"}
     assert_as_if_set(diagram(blocks, ["one -> b.u, b.ahead"]), {"b.error": 0.3}, 1)
