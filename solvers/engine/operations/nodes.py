@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Container, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -68,6 +68,9 @@ _CYCLES = {
 }
 
 
+_READY = operator.attrgetter("ready")
+
+
 def cycles(op: str) -> int:
     """Roughly how long a processor takes over an operation."""
     return _CYCLES.get(op, 30)
@@ -105,15 +108,18 @@ class Nodes:
         return self._tables.setdefault(id(array), Buffer(array))
 
     def make(self, op: str, *operands: Node | float, data: Any = None) -> Node:
-        args = tuple(a if isinstance(a, Node) else self.constant(a) for a in operands)
+        args = [a if isinstance(a, Node) else self.constant(a) for a in operands]
+        return self._shared(op, tuple(args), data)
+
+    def _shared(self, op: str, args: tuple[Node, ...], data: Any) -> Node:
         if op in ("add", "mul", "min", "max") and args[0].op == "constant":
             args = args[::-1]
         key = (op, args, data)
-        if key not in self._made:
-            self._made[key] = self._simplified(op, args, data) or Node(
-                op, args, data, cycles(op) + max(arg.ready for arg in args) if args else 0
+        if (node := self._made.get(key)) is None:
+            node = self._made[key] = self._simplified(op, args, data) or Node(
+                op, args, data, cycles(op) + max(map(_READY, args)) if args else 0
             )
-        return self._made[key]
+        return node
 
     def total(self, terms: Iterable[Node]) -> Node:
         result = self.zero
@@ -124,10 +130,10 @@ class Nodes:
     def rebuilt(self, node: Node, args: Iterable[Node]) -> Node:
         """The same operation on other arguments."""
         args = tuple(args)
-        return node if args == node.args else self.make(node.op, *args, data=node.data)
+        return node if args == node.args else self._shared(node.op, args, node.data)
 
     def _simplified(self, op: str, args: tuple[Node, ...], data: Any) -> Node | None:
-        if args and all(arg.op == "constant" for arg in args):
+        if args and args[0].op == "constant" and all(arg.op == "constant" for arg in args):
             value = _folded(op, [arg.data for arg in args], data)
             if value is not None:
                 return self.constant(value)
@@ -172,16 +178,20 @@ def walk(roots: Iterable[Node], done: Container[Node] = ()) -> list[Node]:
     """All nodes under `roots`, each after its arguments. It does not enter those `done`."""
     order: list[Node] = []
     seen: set[Node] = set()
-    stack = [(root, False) for root in reversed(list(roots))]
-    while stack:
-        node, complete = stack.pop()
-        if complete:
+    stack: list[tuple[Node, Iterator[Node]]] = []
+    pending = iter(roots)
+    while True:
+        for node in pending:
+            if node not in seen and node not in done:
+                seen.add(node)
+                stack.append((node, pending))
+                pending = iter(node.args)
+                break
+        else:
+            if not stack:
+                return order
+            node, pending = stack.pop()
             order.append(node)
-        elif node not in seen and node not in done:
-            seen.add(node)
-            stack.append((node, True))
-            stack += [(arg, False) for arg in reversed(node.args)]
-    return order
 
 
 class Substitution:
@@ -203,6 +213,6 @@ class Substitution:
         done = self.done
         if root not in done:
             for node in walk([root], done):
-                new = self._nodes.rebuilt(node, [done[arg] for arg in node.args])
+                new = self._nodes.rebuilt(node, map(done.__getitem__, node.args))
                 done[node] = self._rule(node, new) if self._rule else new
         return done[root]

@@ -1,7 +1,7 @@
 """One step's work as nodes, and how often each node is needed."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
 from solvers.engine.operations.nodes import Node, Nodes, walk
@@ -38,11 +38,16 @@ class Program:
     def nodes(self) -> list[Node]:
         return walk([*self.effects, *self.updates.values(), *self.writes])
 
-    def rewritten(self, nodes: Nodes, rule: Callable[[Node, Node], Node]) -> "Program":
-        """`rule` gets each node and the same on rewritten arguments, and says what replaces it."""
+    def rewritten(
+        self, nodes: Nodes, rule: Callable[[Node, Node], Node], order: Iterable[Node] = ()
+    ) -> "Program":
+        """`rule` gets each node and the same on rewritten arguments, and says what replaces it.
+
+        A caller that has the `order` of `nodes()` saves finding it again.
+        """
         new: dict[Node, Node] = {}
-        for node in self.nodes():
-            new[node] = rule(node, nodes.rebuilt(node, [new[arg] for arg in node.args]))
+        for node in order or self.nodes():
+            new[node] = rule(node, nodes.rebuilt(node, map(new.__getitem__, node.args)))
         return replace(
             self,
             effects=[new[effect] for effect in self.effects],
@@ -56,9 +61,10 @@ class Program:
         periods = dict.fromkeys(order, 0) | dict.fromkeys(self.updates.values(), 1)
         periods |= {effect: effect.data[0] for effect in self.effects + self.writes}
         for node in reversed(order):
-            periods[node] = sampling_period(node) or (periods[node] if node.args else 1)
+            period = sampling_period(node) or (periods[node] if node.args else 1)
+            periods[node] = period
             for arg in node.args:
-                periods[arg] = math.gcd(periods[arg], periods[node])
+                periods[arg] = math.gcd(periods[arg], period)
         return periods
 
 

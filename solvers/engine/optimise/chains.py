@@ -38,11 +38,12 @@ def relax(program: Program, nodes: Nodes, has_fma: bool) -> Program:
     """Multiply for dividing by a constant, merge constant factors, and regroup and fuse sums."""
     # Watching a limit is to change no digit.
     watched = replace(program, effects=[e for e in program.effects if e.op != "tally"])
-    order, make = watched.nodes(), nodes.make
+    order, make = watched.periods(), nodes.make
+    everything = order if watched.effects == program.effects else program.periods()
     stages = {node for node in order if node.op == "stage"}
     as_written = set(walk((node for node in order if node.op in _AS_WRITTEN), done=stages))
     uses = Counter([*(arg for node in order for arg in node.args), *program.updates.values()])
-    periods = program.periods() | watched.periods()
+    periods = everything | order
     new: dict[Node, Node] = {}
     terms_of: dict[Node, list[_Term]] = {}
 
@@ -97,4 +98,4 @@ def relax(program: Program, nodes: Nodes, has_fma: bool) -> Program:
         new[node] = rebuilt if node in as_written else relaxed(node, rebuilt)
         return new[node]
 
-    return program.rewritten(nodes, rule)
+    return program.rewritten(nodes, rule, everything)

@@ -13,16 +13,18 @@ _ANCHOR_PERIOD = 256
 
 def optimised(program: Program, nodes: Nodes, *, has_fma: bool) -> Program:
     """The same step, with less work and shorter chains of dependent operations."""
-    program = _rotate_oscillators(program, nodes)
-    program = _hold_slow_work(program, nodes)
+    periods = program.periods()
+    if any(node.op == "sincos" for node in periods):
+        program = _rotate_oscillators(program, nodes, periods)
+        periods = program.periods()
+    program = _hold_slow_work(program, nodes, periods)
     program = relax(program, nodes, has_fma)
     return replace(program, phases=[relax(phase, nodes, has_fma) for phase in program.phases])
 
 
-def _rotate_oscillators(program: Program, nodes: Nodes) -> Program:
+def _rotate_oscillators(program: Program, nodes: Nodes, periods: dict[Node, int]) -> Program:
     """Take sine and cosine of a uniformly advancing angle from one pair that turns each step."""
-    make, periods = nodes.make, program.periods()
-    lines = _straight_lines(list(periods))
+    make, lines = nodes.make, _straight_lines(list(periods))
     pairs: dict[float, list[Node]] = {}
     updates: dict[Node, Node] = {}
 
@@ -51,7 +53,7 @@ def _rotate_oscillators(program: Program, nodes: Nodes) -> Program:
             updates.update(zip(slots, turned(pairs[rate], rate), strict=True))
         return turned(pairs[rate], phase)[node.data]
 
-    program = program.rewritten(nodes, rule)
+    program = program.rewritten(nodes, rule, periods)
     program.updates |= updates
     return program
 
@@ -73,15 +75,14 @@ def _straight_lines(order: list[Node]) -> dict[Node, tuple[float, float]]:
     return lines
 
 
-def _hold_slow_work(program: Program, nodes: Nodes) -> Program:
+def _hold_slow_work(program: Program, nodes: Nodes, periods: dict[Node, int]) -> Program:
     """Compute what depends only on held values when they change, not at every step."""
-    periods = program.periods()
     changes: dict[Node, int] = {}  # the steps between changes; 0 for never
     for node in periods:
         if sampling_period(node) and program.updates.get(node.args[2]) is node:
             changes[node] = periods[node]
         elif node.args and node.op not in ("recall", "store", "check", "finite", "tally"):
-            changes[node] = math.gcd(*(changes[arg] for arg in node.args))
+            changes[node] = math.gcd(*map(changes.__getitem__, node.args))
         else:
             changes[node] = int(node.op != "constant")
     outermost = {
@@ -90,16 +91,19 @@ def _hold_slow_work(program: Program, nodes: Nodes) -> Program:
         for arg in node.args
         if arg.args and changes[arg] != changes[node] and not sampling_period(arg)
     }
+    slower = {node: changes[node] or 2**62 for node in outermost if node.op not in WITH_PARTS}
+    slower = {node: period for node, period in slower.items() if period > periods[node]}
+    if not slower:
+        return program
     updates: dict[Node, Node] = {}
 
     def rule(node: Node, new: Node) -> Node:
-        period = changes[node] or 2**62
-        if node not in outermost or period <= periods[node] or node.op in WITH_PARTS:
+        if node not in slower:
             return new
         slot = nodes.slot()
-        updates[slot] = nodes.make("select", nodes.hit(period), new, slot)
+        updates[slot] = nodes.make("select", nodes.hit(slower[node]), new, slot)
         return updates[slot]
 
-    program = program.rewritten(nodes, rule)
+    program = program.rewritten(nodes, rule, periods)
     program.updates |= updates
     return program
