@@ -19,6 +19,7 @@ NAMES = (
     "year",
     "farm",
     "studies",
+    "lanes",
     "reading",
     "modules",
     "adaptive",

@@ -44,10 +44,10 @@ def cores(folder: Path) -> None:
     The cases of smoothing.yaml are so short that starting up, which cannot be shared, shows.
     """
     for diagram, column, turns in ((_PLANT, "tilted", 3), (_SMOOTHING, "power", 9)):
-        study = _sweep(folder, 200, {"data": str(shared(_DAY)), "column": column}, diagram)
+        study = sweep(folder, 200, {"data": str(shared(_DAY)), "column": column}, diagram)
         seconds, tables = [], set()
         for count in (1, 2) * turns:
-            with _pinned(count):
+            with pinned(count):
                 seconds.append(sunblock(study, "--no-plots", "--out", folder).seconds)
             tables.add((folder / "cases.csv").read_bytes())
         agree("the number of distinct tables", len(tables), 1, 0)
@@ -62,7 +62,7 @@ def memory(folder: Path) -> None:
     """The peaks of the command and of its one worker, at two numbers of cases."""
     peaks = []
     for cases in (50, 500):
-        study = _sweep(folder, cases, {"data": str(shared(_DAY))})
+        study = sweep(folder, cases, {"data": str(shared(_DAY))})
         command, worker = _peak_megabytes(study, "--no-plots", "--jobs", 1, "--out", folder)
         peaks.append(command + worker)
         print(f"{cases:>4} cases: {command:.0f} MB in the command, {worker:.0f} MB in its worker")
@@ -79,9 +79,9 @@ def year(folder: Path) -> None:
     # A W/m2 read as a W: the file holds no power, and the unit does not change the cost.
     parameters = {"data": str(shared(_YEAR)), "column": "GHI", "floor": "0 W", "rated": "1 kW"}
     cases, first = 64, json.dumps(parameters | {"time_constant": "100 s"})
-    with _pinned(1):
+    with pinned(1):
         singles = [timed(sys.executable, "-c", _SINGLE_RUN, _SMOOTHING, first) for _ in range(3)]
-        study = sunblock(_sweep(folder, cases, parameters), "--no-plots", "--out", folder)
+        study = sunblock(sweep(folder, cases, parameters), "--no-plots", "--out", folder)
     with (folder / "cases.csv").open() as file:
         capacity = float(next(csv.DictReader(file))["store.capacity"])
     agree("the first case's capacity", capacity, float(singles[0].output), 0)
@@ -97,7 +97,7 @@ def size(folder: Path) -> None:
     settings = {"data": shared(_YEAR), "column": "GHI", "dc": "6.5MW", "ac": "5MW"}
     settings |= {"limit": "10%/min", "compliance": "99.9%"}
     options = [f"--set={name}={value}" for name, value in settings.items()]
-    with _pinned(2):
+    with pinned(2):
         run = sunblock(ROOT / "diagrams" / "studies" / "size.yaml", *options, "--out", folder)
     with (folder / "cases.csv").open() as file:
         complying = sum(float(row["ramp.compliance"]) >= 99.9 for row in csv.DictReader(file))
@@ -119,9 +119,7 @@ def main() -> None:
             benchmarks[name](Path(folder))
 
 
-def _sweep(
-    folder: Path, cases: int, parameters: dict[str, Any], diagram: Path = _SMOOTHING
-) -> Path:
+def sweep(folder: Path, cases: int, parameters: dict[str, Any], diagram: Path = _SMOOTHING) -> Path:
     """A study of the low-pass filter's time constant. JSON is YAML too."""
     values = {"from": "100 s", "to": "1000 s", "count": cases}
     study = {"diagram": str(diagram), "parameters": parameters}
@@ -131,7 +129,7 @@ def _sweep(
 
 
 @contextmanager
-def _pinned(count: int) -> Iterator[None]:
+def pinned(count: int) -> Iterator[None]:
     """Processes started meanwhile have only so many cores, their workers included."""
     allowed = os.sched_getaffinity(0)
     if len(allowed) < count:

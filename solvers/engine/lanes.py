@@ -17,17 +17,24 @@ MOST_LANES = 8
 _MOST_SLOTS = 4000
 """They lie on the stack, which is small on Windows."""
 
+_WORK_PER_ROW = 30
+"""Operations for each recorded value. With fewer, getting memory for all the runs' probes at once
+costs more than lanes save."""
+
 _WORTH_NARROWING = 5_000_000
 """Steps with half of the lanes idle, which cost about as much as compiling for the others."""
 
 
 def suits_lanes(simulation: Simulation) -> bool:
     """Alone it must be optimised too. Without FMA, LLVM would round some constants otherwise."""
+    steps, rows = simulation.system.diagram.steps, sum(map(len, simulation.step.rows.values()))
     return (
-        simulation.system.diagram.steps >= WORTH_OPTIMISING
+        steps >= WORTH_OPTIMISING
         and len(simulation.memory) <= _MOST_SLOTS
         and has_fma()
         and can_merge(simulation.program)
+        and sum(steps / each for each in simulation.program.periods().values())
+        >= _WORK_PER_ROW * rows
     )
 
 

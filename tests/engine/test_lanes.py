@@ -26,6 +26,7 @@ VARIED = ("gain", "lower", "time_constant", "rising", "kp", "ki", "initial", "am
 @pytest.fixture(autouse=True)
 def short_runs_share_loops(monkeypatch):
     monkeypatch.setattr(lanes, "WORTH_OPTIMISING", 0)
+    monkeypatch.setattr(lanes, "_WORK_PER_ROW", 0)
 
 
 def outcome(simulation, too_long):
@@ -58,9 +59,9 @@ def swept(blocks, connections, values, **options):
     return [load(source, {"x": value}) for value in values]
 
 
-def random_cases(seed, folder):
+def random_cases(seed, count, folder):
     rng, cases = random.Random(seed), []
-    for _ in range(rng.choice([2, 3, 5])):
+    for number in range(count):
         source, chooser = random_source(seed, folder), random.Random(seed)
         blocks, last = source["blocks"], list(source["probes"])[-1]
         source["simulation"] |= {"method": ("rk4", "heun", "euler")[seed % 3], "stop": 2}
@@ -73,25 +74,29 @@ def random_cases(seed, folder):
             if block["type"] == "MovingAverage":
                 block["window"] = rng.choice([0.3, 0.6, 1.2])
         blocks["noise"]["seed"] = rng.randrange(2, 999) if seed % 2 else 5
-        ending = chooser.choice([f"u > {rng.random()}", f"sqrt({rng.random()} - u) < 0"])
-        blocks["ending"] = {"type": "Expression", "expression": ending}
+        levels = [1.1, 1.1, rng.uniform(0.02, 0.19)]  # `slow` passes the last, and not the others
+        stop_at, fail_at = levels[number % 3], levels[2 - number % 3]
+        blocks["ending"] = {"type": "Expression", "expression": f"u > {stop_at}"}
+        blocks["root"] = {"type": "Expression", "expression": f"sqrt({fail_at} - u)"}
+        source["probes"]["root"] = "root"
         blocks["slow"] = {"type": "Integrator"}
         blocks["size"] = {"type": "Expression", "expression": "0.3 + 0.2 * sin(u)"}
         blocks["end"] = {"type": "Stop"}
-        source["connections"] += [f"{last} -> size -> slow -> ending -> end"]
+        source["connections"] += [f"{last} -> size -> slow -> ending -> end", "slow -> root"]
         cases.append(load(source))
     return cases
 
 
-@pytest.mark.parametrize("seed", [1, 2, 4, 7])
-def test_random_diagrams_that_end_or_fail_at_times_of_their_own(seed, monkeypatch, tmp_path):
+@pytest.mark.parametrize(("seed", "count"), [(1, 5), (2, 2), (4, 3)])
+def test_random_diagrams_that_end_or_fail_at_times_of_their_own(seed, count, monkeypatch, tmp_path):
     if seed % 2:  # as on a processor with narrower vectors
         features = kernel._host_features().replace("+avx512", "-avx512")
         monkeypatch.setattr(kernel, "_host_features", lambda: features)
     if seed == 4:
         monkeypatch.setattr("solvers.engine.optimise.schedule._LARGEST_PIECE", 40)
-    sizes, _ = compared(random_cases(seed, tmp_path))
+    sizes, outcomes = compared(random_cases(seed, count, tmp_path))
     assert sizes[-1] > 1
+    assert any("'root.y' is not a number" in (stopped or "") for stopped, *_ in outcomes)
 
 
 @pytest.mark.parametrize("narrowing", [10**6, 3])
@@ -121,6 +126,18 @@ def test_a_lane_far_outside_the_tables_changes_no_digit_of_its_neighbours():
     assert compared(swept(blocks, ["clock -> f"], [0.3, 3e4, 900, 2]))[0] == [4]
 
 
+def test_diodes_in_one_row_of_their_table_and_in_several():
+    blocks = {
+        "clock": "type: Clock",
+        "sun": "type: Constant, value: 800",
+        "volts": "type: Expression, expression: 20 + $x * t**4",
+        "pv": "type: PVArray, module: BP MSX120",
+    }
+    wires = ["clock -> volts -> pv.v", "sun -> pv.irradiance"]
+    cases = swept(blocks, wires, [2, 5, -3, 7, 11, 13, -17, 300], probes={"i": "pv.i"}, step=0.01)
+    assert compared(cases)[0] == [8]
+
+
 def test_a_constant_that_happens_to_equal_another_still_shares_the_loop():
     blocks = {
         "clock": "type: Clock",
@@ -131,7 +148,7 @@ def test_a_constant_that_happens_to_equal_another_still_shares_the_loop():
     assert compared(cases)[0] == [1, 3]  # a gain of 1 is no operation at all
 
 
-def test_newton_s_method_and_short_runs_stay_alone(monkeypatch):
+def test_newton_s_method_short_runs_and_mere_recording_stay_alone(monkeypatch):
     blocks = {
         "clock": "type: Clock",
         "loop": "type: Expression, expression: u1 - tanh(u2)",
@@ -139,11 +156,13 @@ def test_newton_s_method_and_short_runs_stay_alone(monkeypatch):
     }
     wires = ["clock -> loop.u1", "loop -> back -> loop.u2"]
     assert compared(swept(blocks, wires, [2, 3]))[0] == [1, 1]
-    monkeypatch.setattr(lanes, "WORTH_OPTIMISING", 11)
-    assert compared(swept(blocks, ["clock -> loop.u1, back", "back -> loop.u2"], [2, 3]))[0] == [
-        1,
-        1,
-    ]
+    cases = swept(blocks, ["clock -> loop.u1, back", "back -> loop.u2"], [2, 3])
+    runs = [Simulation(trace(each)) for each in cases]
+    assert lanes.sharing_a_loop(runs) == [runs]
+    for name in ("WORTH_OPTIMISING", "_WORK_PER_ROW"):
+        with monkeypatch.context() as patch:
+            patch.setattr(lanes, name, 30)
+            assert len(lanes.sharing_a_loop(runs)) == 2
 
 
 def test_arm_gets_vector_instructions():

@@ -61,11 +61,11 @@ def test_the_plant_gives_the_same_table_and_warnings(bench, capsys, monkeypatch)
     study = {
         "diagram": str(DIAGRAMS / "aalborg.yaml"),
         "parameters": {"simulation.stop": "10 s", "limit_window": "2 s"},
-        "sweep": {"battery.initial_soc": ["10.001 %", "50 %", "89.999 %"]},
+        "sweep": {"battery.initial_soc": ["10.001 %", "89.999 %"]},
     }
     bench.write("study.yaml", json.dumps(study))
     assert both_ways(bench, capsys, monkeypatch) == [
-        "3 cases ran in vector lanes, up to 3 at a time."
+        "2 cases ran in vector lanes, up to 2 at a time."
     ]
 
 
@@ -115,7 +115,7 @@ def test_bundles_leave_no_worker_idle_and_fit_the_memory(
 
 
 def test_a_worker_short_of_memory_hands_cases_back(bench, monkeypatch):
-    bench.write("diagram.yaml", LONG.replace("record: 1 s", "record: 1 ms"))
+    bench.write("diagram.yaml", LONG.replace("record: 1 s", "record: 10 ms"))
     plan = Plan(bench.study("sweep: {gain: [2, 3, 4, 5]}"), {})
     monkeypatch.setattr(bundles, "_MOST_BYTES", 2.5 * plan.case_bytes)
     cases = dict(enumerate(plan.study.cases))

@@ -82,16 +82,16 @@ class Body:
         return self.put(f"extractelement {self.wide(kind)} {vector}, i32 {lane}")
 
     def joined(self, values: Sequence[str]) -> str:
-        """A vector of a number for each lane, or of one for all."""
+        """A vector of a number for each of the first lanes. The others get the first number."""
         if self.width == 1:
             return values[0]
         vector, real = "poison", self.real
         for lane, value in enumerate(values):
             vector = self.put(f"insertelement {real} {vector}, double {value}, i32 {lane}")
-        if len(values) > 1:
-            return vector
-        first = f"{self.wide('i32')} zeroinitializer"
-        return self.put(f"shufflevector {real} {vector}, {real} poison, {first}")
+        order = ", ".join(f"i32 {lane if lane < len(values) else 0}" for lane in range(self.width))
+        return self.put(
+            f"shufflevector {real} {vector}, {real} poison, {self.wide('i32')} <{order}>"
+        )
 
     def packed(self, parts: Sequence[str]) -> str:
         """Several numbers as one value."""

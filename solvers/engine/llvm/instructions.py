@@ -60,7 +60,7 @@ class Function(Body):
         elif node.op in _ON_VECTORS:
             self.values[node] = self._value(node, args)
         else:
-            self.values[node] = self._lane_by_lane(node, args, self.width)
+            self.values[node] = self._lane_by_lane(node, args, self.module.runs)
         return self.values[node]
 
     def each_lane(self, args: list[str], count: int) -> Iterator[tuple[int, list[str]]]:
@@ -167,7 +167,8 @@ class ModuleText:
     """Functions, and the arrays whose addresses they hold."""
 
     def __init__(self, lanes: Lanes | None = None) -> None:
-        self.lanes, self.width = lanes, lanes.width if lanes else 1
+        self.lanes = lanes
+        self.width, self.runs = (lanes.width, lanes.runs) if lanes else (1, 1)
         self.functions: list[str] = []
         self.declarations: dict[str, str] = {}
         self.routines: set[str] = set()

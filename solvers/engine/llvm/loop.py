@@ -283,7 +283,7 @@ class _Piece(Function):
                 self._leave_if(self.put(f"fcmp uno {real} {nan_unless_finite}, {self.zero}"))
             case "store":
                 with self._only_if(args[0]):
-                    for lane, (when, index, value) in self.each_lane(args, self.width):
+                    for lane, (when, index, value) in self.each_lane(args, self.module.runs):
                         with self._only_if(when) if self.module.lanes else nullcontext():
                             self.store(value, *self.row(node.data[1], index, lane))
             case "tally":

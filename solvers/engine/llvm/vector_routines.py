@@ -35,6 +35,18 @@ def _entry(width: int) -> str:
 def _row(width: int) -> str:
     """Each lane's row, turned into a vector for each column. Two columns are read at once."""
     body = Body(width)
+    kind, whole = f"[{_ROW} x {body.real}]", body.wide("i64")
+    first = f"{body.wide('i32')} zeroinitializer"
+    spread = body.put(f"shufflevector {whole} %rows, {whole} poison, {first}")
+    differ = body.in_any_lane(body.put(f"icmp ne {whole} %rows, {spread}"))
+    body.do(f"br i1 {differ}, label %several, label %one")
+
+    body.begin("one")  # as in most sweeps that leave the PV array alone
+    row = body.lane("%rows", 0, "i64")
+    entries = body.put(f"call [{_ROW} x double] @sunblock.row(ptr %table, i64 {row})")
+    body.do(f"ret {kind} {body.joined_parts([entries], _ROW)}")
+
+    body.begin("several")
     rows = [body.lane("%rows", lane, "i64") for lane in range(width)]
 
     def shuffled(a: str, b: str, size: int, order: list[int]) -> str:
@@ -56,7 +68,6 @@ def _row(width: int) -> str:
     for column in range(0, _ROW, 2):
         even, odd = pairs(rows[::2], column), pairs(rows[1::2], column)
         columns += [shuffled(even, odd, width, [at + n for at in firsts]) for n in (0, 1)]
-    kind = f"[{_ROW} x {body.real}]"
     body.do(f"ret {kind} {body.packed(columns)}")
     return _reading(body, "row", kind)
 

@@ -74,11 +74,12 @@ class Lanes:
     """Programs of one shape as one `program`, with a column of `memory` for each.
 
     Constants that differ become slots. Every check comes before any store or tally, so a step that
-    fails in one lane has changed nothing in any. A lane with no run of its own follows another.
+    fails in one lane has changed nothing in any. A lane whose run has ended follows another, and
+    those beyond the `runs` always do as the first.
     """
 
     def __init__(self, programs: Sequence[Program], memories: Sequence[NDArray[np.float64]]):
-        runs = len(programs)
+        self.runs = runs = len(programs)
         self.width = 1 << (runs - 1).bit_length()
         spare = self.width - runs
         programs = [*programs, *[programs[0]] * spare]
