@@ -19,7 +19,7 @@ def lower(listing: Listing, nodes: Nodes) -> None:
             return nodes.make(("sin", "cos")[node.data], *whole.args)
         if node.op == "part" and whole.op == "product":
             return _row_of_product(whole, node.data, listing)
-        if node.op in ("and", "or", "ne") and (plain := _without_constant(node)):
+        if node.op in ("and", "or", "ne") and (plain := _plain_logic(node, nodes)):
             return plain
         if node.op == "newton":
             body, size = node.data, len(node.data.residuals)
@@ -36,9 +36,11 @@ def lower(listing: Listing, nodes: Nodes) -> None:
     _drop_unread_slots(listing.programs)
 
 
-def _without_constant(node: Node) -> Node | None:
-    """`1 && a`, `0 || a` and `a != 0` are `a`, if that is a truth."""
+def _plain_logic(node: Node, nodes: Nodes) -> Node | None:
+    """`1 && a`, `0 || a` and `a != 0` are `a`, if that is a truth. Clang warns of `a && !a`."""
     for truth, other in (node.args, node.args[::-1]):
+        if node.op != "ne" and other.op == "not" and other.args[0] is truth:
+            return nodes.constant(node.op == "or")
         if is_truth(truth) and other.op == "constant" and bool(other.data) == (node.op == "and"):
             return truth
     return None
