@@ -10,6 +10,7 @@ from contextlib import closing
 
 from solvers.engine.llvm.kernel import Kernel, has_fma
 from solvers.engine.optimise.merging import Lanes, Shapes, can_merge
+from solvers.engine.optimise.rolling import rolled
 from solvers.engine.simulation import WORTH_OPTIMISING, Simulation
 
 MOST_LANES = 8
@@ -33,6 +34,7 @@ def suits_lanes(simulation: Simulation) -> bool:
         and len(simulation.memory) <= _MOST_SLOTS
         and has_fma()
         and can_merge(simulation.program)
+        and not rolled(simulation.program, simulation.program.periods())  # it has lanes already
         and sum(steps / each for each in simulation.program.periods().values())
         >= _WORK_PER_ROW * rows
     )

@@ -10,7 +10,7 @@ from solvers.engine.llvm.body import Body
 from solvers.engine.llvm.matrices import MatrixFunction
 from solvers.engine.operations.nodes import WITH_PARTS, Buffer, Node, walk
 from solvers.engine.operations.tally import Tally
-from solvers.engine.optimise.merging import Lanes
+from solvers.engine.optimise.merging import Lanes, LaneTables, array_of
 
 _ARITHMETIC = {"add": "fadd", "stage": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv"}
 _COMPARISONS = {"lt": "olt", "le": "ole", "eq": "oeq", "ne": "une"}
@@ -26,23 +26,31 @@ _ON_VECTORS = {*_ARITHMETIC, *_COMPARISONS, *_INTRINSICS, "exp", "omega", "sinco
 class Function(Body):
     """A body that computes nodes."""
 
-    def __init__(self, module: "ModuleText") -> None:
-        super().__init__(module.width)
+    def __init__(self, module: "ModuleText", width: int | None = None) -> None:
+        """With a `width` of its own, its lanes are not the module's runs, and all may differ."""
+        super().__init__(width or module.width)
+        self.runs = width or module.runs
+        module.widths.add(self.width)
         self.module = module
         self.values: dict[Node, str] = {}
 
     def table(self, table: Buffer | Tally, lane: int | str) -> tuple[str, int | str]:
         """Where a lane's table lies, and the number of its last row."""
-        array = table.array if isinstance(table, Buffer) else table.bins
         lanes = self.module.lanes
         if lanes is None or table not in lanes.tables:
-            return self.module.address(array), len(array) - 1
-        directory = self.module.address(lanes.tables[table].directory)
+            return self.module.address(array_of(table)), len(array_of(table)) - 1
+        return self.listed(lanes.tables[table], lane)
+
+    def listed(self, tables: LaneTables, lane: int | str) -> tuple[str, str]:
+        directory = self.module.address(tables.directory)
         start, last = (
             self.put(f"getelementptr [2 x i64], ptr {directory}, i64 {lane}, i64 {column}")
             for column in range(2)
         )
         return self.put(f"load ptr, ptr {start}"), self.put(f"load i64, ptr {last}")
+
+    def cursor(self, table: Buffer, lane: int) -> str:
+        return self.module.cursor(table, lane)
 
     def row(self, table: Buffer, index: str, lane: int) -> tuple[str, str]:
         """The table, and an index that lies within it whatever the signal was."""
@@ -53,14 +61,14 @@ class Function(Body):
     def compute(self, node: Node) -> str:
         """Write a node whose arguments have been written."""
         args, lanes = [self.values[arg] for arg in node.args], self.module.lanes
-        if lanes is None or node.op in ("constant", "part"):
+        if (lanes is None and self.width == 1) or node.op in ("constant", "part"):
             self.values[node] = self._value(node, args)
-        elif node not in lanes.varying:
+        elif lanes and node not in lanes.varying:
             self.values[node] = self._lane_by_lane(node, args, 1)
         elif node.op in _ON_VECTORS:
             self.values[node] = self._value(node, args)
         else:
-            self.values[node] = self._lane_by_lane(node, args, self.module.runs)
+            self.values[node] = self._lane_by_lane(node, args, self.runs)
         return self.values[node]
 
     def each_lane(self, args: list[str], count: int) -> Iterator[tuple[int, list[str]]]:
@@ -113,7 +121,7 @@ class Function(Body):
                 return put(f"call {self.type_of(node)} {name}(ptr {at}{operands})")
             case "search":
                 table = f"ptr {self.table(node.data, lane)[0]}, i64 {len(node.data.array)}"
-                cursor = self.module.cursor(node.data, lane)
+                cursor = self.cursor(node.data, lane)
                 return self._runtime("search", f"{table}, ptr {cursor}, double {args[0]}")
             case "part":
                 return put(f"extractvalue {self.type_of(node.args[0])} {args[0]}, {node.data}")
@@ -169,6 +177,8 @@ class ModuleText:
     def __init__(self, lanes: Lanes | None = None) -> None:
         self.lanes = lanes
         self.width, self.runs = (lanes.width, lanes.runs) if lanes else (1, 1)
+        self.widths: set[int] = set()
+        """Of its functions' numbers."""
         self.functions: list[str] = []
         self.declarations: dict[str, str] = {}
         self.routines: set[str] = set()

@@ -7,16 +7,17 @@ piece it is inlined, and LLVM turns all three arrays into registers.
 With `Lanes`, each number is a vector with a lane for each of several runs.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 
+from solvers.engine.llvm.effects import Effects, fail_if, rarely
 from solvers.engine.llvm.instructions import Function, ModuleText
+from solvers.engine.llvm.layout import Layout
+from solvers.engine.llvm.rolls import RollLoop
 from solvers.engine.operations.nodes import Node
 from solvers.engine.operations.program import Program, choices, sampling_period
-from solvers.engine.operations.tally import Tally
 from solvers.engine.optimise.merging import Lanes
+from solvers.engine.optimise.rolling import Roll
 from solvers.engine.optimise.schedule import Group, schedule
 
 
@@ -38,19 +39,23 @@ class _Written:
     """A program's pieces, each as a function."""
 
     def __init__(self, module: ModuleText, program: Program, stem: str) -> None:
-        pieces = schedule(program)
-        self.program, self.layout = program, _Layout(program, pieces)
+        pieces = schedule(program, may_roll=module.lanes is None)
+        self.program, self.layout = program, Layout(program, pieces)
         hits = "".join(f", i1 %hit{period}" for period in self.layout.periods)
         arguments = f"ptr noalias %slots, ptr noalias %next, ptr noalias %carried, i64 %count{hits}"
         inlining = "alwaysinline" if len(pieces) == 1 else "noinline"
-        for number, groups in enumerate(pieces):
-            piece = _Piece(module, self.layout, groups, is_last=number == len(pieces) - 1)
+        for number, work in enumerate(pieces):
+            piece = (
+                RollLoop(module, self.layout, work)
+                if isinstance(work, Roll)
+                else _Piece(module, self.layout, work, is_last=number == len(pieces) - 1)
+            )
             module.define(f"internal i1 @{stem}{number}({arguments}) {inlining}", piece)
         self._calls = [f"call i1 @{stem}{number}({arguments})" for number in range(len(pieces))]
 
     def call(self, function: Function) -> None:
         for call in self._calls:
-            _fail_if(function, function.put(call))
+            fail_if(function, function.put(call))
 
 
 def _copy(function: Function, to: str, source: str, slots: Iterable[int]) -> None:
@@ -64,41 +69,6 @@ def _copy(function: Function, to: str, source: str, slots: Iterable[int]) -> Non
 
 def _updated(program: Program) -> list[int]:
     return [slot.data for slot in program.updates]
-
-
-def _rarely(once_in: int) -> str:
-    return f'!prof !{{!"branch_weights", i32 1, i32 {min(once_in, 10**6) - 1}}}'
-
-
-class _Layout:
-    """Where each value must go."""
-
-    def __init__(self, program: Program, pieces: list[list[Group]]) -> None:
-        self.slots: dict[Node, list[int]] = defaultdict(list)
-        """For a value, the slots that take it."""
-        for slot, value in program.updates.items():
-            self.slots[value].append(slot.data)
-        self.shared: set[Node] = set()
-        """Values that another group uses."""
-        self.carried: dict[Node, int] = {}
-        """Values that another piece uses, with their places."""
-        self.carried_size = 0
-        homes = {
-            node: (number, group)
-            for number, groups in enumerate(pieces)
-            for group in groups
-            for node in group.nodes
-        }
-        for node, (piece, group) in homes.items():
-            for arg in filter(homes.__contains__, node.args):
-                if homes[arg][0] != piece and arg not in self.carried:
-                    self.carried[arg] = self.carried_size
-                    self.carried_size += Function.size_of(arg)
-                if homes[arg][1] is not group:
-                    self.shared.add(arg)
-        leaves = [*self.slots, *(arg for node in homes for arg in node.args)]
-        periods = {group.period for _, group in homes.values()}
-        self.periods = sorted(periods.union(n.data for n in leaves if n.op == "hit") - {1})
 
 
 class _Loop(Function):
@@ -135,7 +105,7 @@ class _Loop(Function):
             self.do(f"%left{period} = sub i64 {wait}, 1")
         self.do("%following = add i64 %count, 1")
         is_done = self.put("icmp sge i64 %following, %end")
-        self.do(f"br i1 {is_done}, label %done, label %step, {_rarely(10**4)}")
+        self.do(f"br i1 {is_done}, label %done, label %step, {rarely(10**4)}")
         for label, result in (("done", "%end"), ("failed", "%count")):
             self.begin(label)
             _copy(self, "%memory", "%slots", own)
@@ -145,7 +115,7 @@ class _Loop(Function):
         def branch(otherwise: str, once_in: int) -> None:
             assert program.phase is not None
             is_open = self.truth(self.load("%slots", program.phase.data))
-            self.do(f"br i1 {is_open}, label %phases, label %{otherwise}, {_rarely(once_in)}")
+            self.do(f"br i1 {is_open}, label %phases, label %{otherwise}, {rarely(once_in)}")
 
         branch("instant", 10**6)
         self.begin("instant")
@@ -160,7 +130,7 @@ class _Loop(Function):
             _copy(self, "%slots", "%memory", {*read, *_updated(program)})
         else:
             has_failed = self.put("call i1 @phases(ptr %slots, i64 %count)")
-        _fail_if(self, has_failed)
+        fail_if(self, has_failed)
 
     def _first_wait(self, period: int) -> str:
         since = self.put(f"urem i64 %first, {period}")
@@ -200,11 +170,11 @@ class _Phases(Function):
         self.do(f"br label %phase{numbers[-1]}")
 
 
-class _Piece(Function):
-    """Part of a step. It returns whether a check failed."""
+class _Piece(Effects):
+    """Part of a step, with each node written out."""
 
     def __init__(
-        self, module: ModuleText, layout: _Layout, groups: list[Group], is_last: bool
+        self, module: ModuleText, layout: Layout, groups: list[Group], is_last: bool
     ) -> None:
         super().__init__(module)
         self._layout = layout
@@ -212,30 +182,28 @@ class _Piece(Function):
             if group.period == 1:
                 for node in group.nodes:
                     self._fetch(node.args)
-                    self._write(node)
+                    self.write(node)
                     self._pass_on(node)
             else:
                 self._branch(group)
         for leaf in (value for value in layout.slots if is_last and not value.args):
             self._fetch((leaf,))
             self._pass_on(leaf)
-        self.do("ret i1 false")
-        self.begin("failed")
-        self.do("ret i1 true")
+        self.end()
 
     def _branch(self, group: Group) -> None:
         members = set(group.nodes)
         self._fetch(tuple(arg for node in group.nodes for arg in node.args if arg not in members))
         before, inside, after = self.label, self.name("sample"), self.name("sampled")
         self.do(
-            f"br i1 %hit{group.period}, label %{inside}, label %{after}, {_rarely(group.period)}"
+            f"br i1 %hit{group.period}, label %{inside}, label %{after}, {rarely(group.period)}"
         )
         self.begin(inside)
         for node in group.nodes:
             if sampling_period(node):
                 self.values[node] = self.values[node.args[1]]
             else:
-                self._write(node)
+                self.write(node)
         inside = self.label
         self.do(f"br label %{after}")
         self.begin(after)
@@ -257,10 +225,8 @@ class _Piece(Function):
                 self.values[node] = self.put(f"load {self.type_of(node)}, ptr {place}")
             elif node.op == "slot":
                 self.values[node] = self.load("%slots", node.data)
-            elif node.op == "count":
-                self.values[node] = self.joined([self.put("sitofp i64 %count to double")])
-            elif node.op == "hit":
-                self.values[node] = self.joined([self.put(f"uitofp i1 %hit{node.data} to double")])
+            elif node.op in ("count", "hit"):
+                self.values[node] = self.timing(node)
             else:
                 self.compute(node)
 
@@ -270,85 +236,3 @@ class _Piece(Function):
         if node in self._layout.carried:
             place = self.entry("%carried", self._layout.carried[node])
             self.do(f"store {self.type_of(node)} {self.values[node]}, ptr {place}")
-
-    def _write(self, node: Node) -> None:
-        args, real = [self.values[arg] for arg in node.args], self.real
-        match node.op:
-            case "check":
-                self._leave_if(self.put(f"fcmp oeq {real} {args[0]}, {self.zero}"))
-            case "finite":
-                while len(args) > 1:
-                    args.append(self.put(f"fadd {real} {args.pop(0)}, {args.pop(0)}"))
-                nan_unless_finite = self.put(f"fsub {real} {args[0]}, {args[0]}")
-                self._leave_if(self.put(f"fcmp uno {real} {nan_unless_finite}, {self.zero}"))
-            case "store":
-                with self._only_if(args[0]):
-                    for lane, (when, index, value) in self.each_lane(args, self.module.runs):
-                        with self._only_if(when) if self.module.lanes else nullcontext():
-                            self.store(value, *self.row(node.data[1], index, lane))
-            case "tally":
-                with self._only_if(args[0], _rarely(10**4)):
-                    for condition, tally in zip(args[1:], node.data[1:], strict=True):
-                        with self._in_lanes_where(args[0], condition) as where:
-                            self._count_in(tally, where)
-            case _:
-                self.compute(node)
-
-    def _leave_if(self, flag: str) -> None:
-        if lanes := self.module.lanes:
-            with self._only_if(self.number(flag), _rarely(10**6)):
-                failed = self.module.address(lanes.failed)
-                self.do(f"store {self.real} {self.number(flag)}, ptr {failed}, align 8")
-                self.do("br label %failed")
-                self.begin(self.name("never"))
-        else:
-            _fail_if(self, flag)
-
-    @contextmanager
-    def _in_lanes_where(self, gate: str, condition: str) -> Iterator[int | str]:
-        """A loop over the lanes in which both hold. The gate holds in one at least."""
-        if self.width == 1:
-            with self._only_if(condition):
-                yield 0
-            return
-        both = self.put(f"and {self.flag} {self.truth(gate)}, {self.truth(condition)}")
-        with self._only_if(self.number(both)):
-            lanes = self.put(f"zext i{self.width} {self.bits(both)} to i64")
-            before, loop, others = self.label, self.name("lane"), self.name("%others")
-            self.do(f"br label %{loop}")
-            self.begin(loop)
-            left = self.put(f"phi i64 [{lanes}, %{before}], [{others}, %{loop}]")
-            self.module.declarations["cttz"] = "declare i64 @llvm.cttz.i64(i64, i1)"
-            with self.in_one_lane():
-                yield self.put(f"call i64 @llvm.cttz.i64(i64 {left}, i1 true)")
-            self.do(f"{others} = and i64 {left}, {self.put(f'sub i64 {left}, 1')}")
-            has_more, after = self.put(f"icmp ne i64 {others}, 0"), self.name("after")
-            self.do(f"br i1 {has_more}, label %{loop}, label %{after}")
-            self.begin(after)
-
-    @contextmanager
-    def _only_if(self, condition: str, weights: str = "") -> Iterator[None]:
-        inside, after = self.name("then"), self.name("after")
-        branch = f"br i1 {self.in_any_lane(self.truth(condition))}, label %{inside}, label %{after}"
-        self.do(f"{branch}, {weights}" if weights else branch)
-        self.begin(inside)
-        yield
-        self.do(f"br label %{after}")
-        self.begin(after)
-
-    def _count_in(self, tally: Tally, lane: int | str) -> None:
-        bins, last = self.table(tally, lane)
-        index = self.put(f"lshr i64 %count, {tally.shift}")
-        index = self.put(f"call i64 @llvm.umin.i64(i64 {index}, i64 {last})")
-        row = self.entry(bins, self.put(f"mul i64 {index}, 3"))
-        hits, now = self.load(row, 0), self.put("sitofp i64 %count to double")
-        choices = f"double {self.load(row, 1)}, double {now}"
-        self.store(self.put(f"select i1 {self.truth(hits)}, {choices}"), row, 1)
-        self.store(now, row, 2)
-        self.store(self.put(f"fadd double {hits}, 1.0"), row, 0)
-
-
-def _fail_if(function: Function, flag: str) -> None:
-    passed = function.name("passed")
-    function.do(f"br i1 {flag}, label %failed, label %{passed}, {_rarely(10**6)}")
-    function.begin(passed)

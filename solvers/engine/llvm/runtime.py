@@ -26,10 +26,10 @@ def complete_text(module: ModuleText) -> str:
     routines = []
     if module.routines - {"newton"}:
         routines += [Path(__file__).with_suffix(".ll").read_text(), _tabled(1)]
-        if module.width > 1:
-            routines += [_tabled(module.width), vector_routines(module.width)]
+        for width in sorted(module.widths - {1}):
+            routines += [_tabled(width), vector_routines(width)]
             for name, operands in (("fabs", 1), ("fmuladd", 3)):
-                declarations |= Body(module.width).declared(name, operands)
+                declarations |= Body(width).declared(name, operands)
     return "\n".join([*module.functions, *routines, *declarations.values()])
 
 

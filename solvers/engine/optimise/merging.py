@@ -2,7 +2,7 @@
 
 import copy
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,12 @@ from solvers.engine.operations.program import Program
 from solvers.engine.operations.tally import Tally
 
 _CHECKS = ("check", "finite")
-_ALONE = ("newton", "entry", "product", "flow")
+ALONE = ("newton", "entry", "product", "flow")
 
 
 def can_merge(program: Program) -> bool:
     """Phases, circuits and Newton's method take their own course in each run."""
-    return not program.phases and all(node.op not in _ALONE for node in program.nodes())
+    return not program.phases and all(node.op not in ALONE for node in program.nodes())
 
 
 class Shapes:
@@ -30,7 +30,7 @@ class Shapes:
     def __call__(self, program: Program) -> int:
         shapes: dict[Node, int] = {}
         for node in program.nodes():
-            shapes[node] = self._number((node.op, _form(node), *map(shapes.get, node.args)))
+            shapes[node] = self._number((node.op, form_of(node), *map(shapes.get, node.args)))
         parts = program.effects, program.writes, program.updates.values()
         slots = tuple(slot.data for slot in program.updates)
         return self._number((slots, *(tuple(map(shapes.get, part)) for part in parts)))
@@ -39,7 +39,7 @@ class Shapes:
         return self._numbers.setdefault(key, len(self._numbers))
 
 
-def _form(node: Node) -> Hashable:
+def form_of(node: Node) -> Hashable:
     """What must be the same in all lanes, besides the operation and the arguments' shapes."""
     match node.op:
         case "constant" | "fetch" | "recall":
@@ -54,6 +54,21 @@ def _form(node: Node) -> Hashable:
             return tuple(arg.data if arg.op == "constant" else None for arg in node.args)
     form: Hashable = node.data
     return form
+
+
+def data_of(nodes: Sequence[Node], stand_in: Callable[[tuple[Any, ...], bool], Any]) -> Any:
+    """For the one node that does for all. `stand_in` gets their tables, and if they are written."""
+    first, each = nodes[0], (node.data for node in nodes)
+    if isinstance(first.data, Buffer):
+        return stand_in(tuple(each), first.op == "recall")
+    if first.op in ("store", "tally"):
+        _, *tables = zip(*each, strict=True)
+        return first.data[0], *(stand_in(table, True) for table in tables)
+    return first.data
+
+
+def array_of(table: Buffer | Tally) -> NDArray[np.float64]:
+    return table.bins if isinstance(table, Tally) else table.array
 
 
 class LaneTables:
@@ -133,21 +148,15 @@ class Lanes:
 
     def _as_one(self, nodes: tuple[Node, ...], args: tuple[Node, ...]) -> Node:
         first, each = nodes[0], [node.data for node in nodes]
-        data = first.data
         if first.op == "constant" and _differ(np.array(each)):
             self._slots.append(np.array(each))
             return Node("slot", (), len(self._slots) - 1, 0)
-        if isinstance(data, Buffer):
-            data = self._stand_in(tuple(each), is_written=first.op == "recall")
-        elif first.op in ("store", "tally"):
-            _, *tables = zip(*each, strict=True)
-            data = (data[0], *(self._stand_in(table, is_written=True) for table in tables))
-        return Node(first.op, args, data, first.ready)
+        return Node(first.op, args, data_of(nodes, self._stand_in), first.ready)
 
     def _stand_in(self, tables: tuple[Any, ...], is_written: bool) -> Any:
         if tables not in self._stand_ins:
             self._stand_ins[tables] = stand_in = copy.copy(tables[0])
-            arrays = [table.bins if isinstance(table, Tally) else table.array for table in tables]
+            arrays = [*map(array_of, tables)]
             if is_written or not all(_are_same(arrays[0], array) for array in arrays):
                 self.tables[stand_in] = LaneTables(arrays)
         return self._stand_ins[tables]

@@ -3,9 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import TypeVar
 
 from solvers.engine.operations.nodes import Node, cycles
 from solvers.engine.operations.program import Program
+from solvers.engine.optimise.rolling import Roll, rolled
+
+T = TypeVar("T")
 
 _LARGEST_PIECE = 1000
 """Nodes. LLVM's time grows faster than a function's size, so a large step becomes several."""
@@ -22,16 +26,33 @@ class Group:
     nodes: list[Node]
 
 
-def schedule(program: Program) -> list[list[Group]]:
-    """All nodes but the leaves, each after its arguments. Delay lines are written last."""
-    periods, writes = program.periods(), set(program.writes)
+Piece = list[Group] | Roll
+
+
+def schedule(program: Program, *, may_roll: bool) -> list[Piece]:
+    """All nodes but the leaves, each after its arguments. Delay lines are written last.
+
+    The last piece is no loop.
+    """
+    periods = program.periods()
+    if may_roll and (levels := rolled(program, periods)):
+        pieces: list[Piece] = []
+        for level in levels:
+            pieces += _written_out(level.singles, periods)
+            pieces += [Roll(r.period, part) for r in level.rolls for part in _cut(r.columns)]
+        return [*pieces, []]
+    writes = set(program.writes)
     work = [node for node in periods if node.args and node not in writes]
-    pieces = [
-        list(grouped(_interleaved(work[start : start + _LARGEST_PIECE], periods), periods))
-        for start in range(0, max(len(work), 1), _LARGEST_PIECE)
-    ]
-    pieces[-1] += grouped(program.writes, periods)
-    return pieces
+    *others, last = _written_out(work, periods) or [[]]
+    return [*others, [*last, *grouped(program.writes, periods)]]
+
+
+def _written_out(work: list[Node], periods: Mapping[Node, int]) -> list[list[Group]]:
+    return [list(grouped(_interleaved(part, periods), periods)) for part in _cut(work)]
+
+
+def _cut(work: list[T]) -> list[list[T]]:
+    return [work[start : start + _LARGEST_PIECE] for start in range(0, len(work), _LARGEST_PIECE)]
 
 
 def _interleaved(order: list[Node], periods: Mapping[Node, int]) -> list[Node]:
