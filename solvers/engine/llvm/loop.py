@@ -12,7 +12,7 @@ from itertools import groupby
 
 from solvers.engine.llvm.effects import Effects, fail_if, rarely
 from solvers.engine.llvm.instructions import Function, ModuleText
-from solvers.engine.llvm.layout import Layout
+from solvers.engine.llvm.placement import Placement
 from solvers.engine.llvm.rolls import RollLoop
 from solvers.engine.operations.nodes import Node
 from solvers.engine.operations.program import Program, choices, sampling_period
@@ -40,15 +40,15 @@ class _Written:
 
     def __init__(self, module: ModuleText, program: Program, stem: str) -> None:
         pieces = schedule(program, may_roll=module.lanes is None)
-        self.program, self.layout = program, Layout(program, pieces)
-        hits = "".join(f", i1 %hit{period}" for period in self.layout.periods)
+        self.program, self.placement = program, Placement(program, pieces)
+        hits = "".join(f", i1 %hit{period}" for period in self.placement.periods)
         arguments = f"ptr noalias %slots, ptr noalias %next, ptr noalias %carried, i64 %count{hits}"
         inlining = "alwaysinline" if len(pieces) == 1 else "noinline"
         for number, work in enumerate(pieces):
             piece = (
-                RollLoop(module, self.layout, work)
+                RollLoop(module, self.placement, work)
                 if isinstance(work, Roll)
-                else _Piece(module, self.layout, work, is_last=number == len(pieces) - 1)
+                else _Piece(module, self.placement, work, is_last=number == len(pieces) - 1)
             )
             module.define(f"internal i1 @{stem}{number}({arguments}) {inlining}", piece)
         self._calls = [f"call i1 @{stem}{number}({arguments})" for number in range(len(pieces))]
@@ -76,14 +76,14 @@ class _Loop(Function):
 
     def __init__(self, module: ModuleText, program: Program, main: _Written, slots: int) -> None:
         super().__init__(module)
-        layout = main.layout
-        for name, size in (("slots", slots), ("next", slots), ("carried", layout.carried_size)):
+        placement = main.placement
+        for name, size in (("slots", slots), ("next", slots), ("carried", placement.carried_size)):
             self.do(f"%{name} = alloca [{size} x {self.real}]")
         # Rare phases work on the memory itself, so that the loop carries none of their slots.
         own = _updated(program) if program.phases_are_rare else range(slots)
         _copy(self, "%slots", "%memory", range(slots))
         _copy(self, "%next", "%memory", range(slots))
-        waits = {period: self._first_wait(period) for period in layout.periods}
+        waits = {period: self._first_wait(period) for period in placement.periods}
         self.do("br label %step")
 
         self.begin("step")
@@ -147,7 +147,7 @@ class _Phases(Function):
         assert program.phase is not None
         self._slot = program.phase.data
         self.do(f"%next = alloca [{slots} x double]")
-        self.do(f"%carried = alloca [{max(p.layout.carried_size for p in phases)} x double]")
+        self.do(f"%carried = alloca [{max(p.placement.carried_size for p in phases)} x double]")
         self._go_on(program.entries)
         for number, phase in enumerate(phases, start=1):
             self.begin(f"phase{number}")
@@ -174,10 +174,10 @@ class _Piece(Effects):
     """Part of a step, with each node written out."""
 
     def __init__(
-        self, module: ModuleText, layout: Layout, groups: list[Group], is_last: bool
+        self, module: ModuleText, placement: Placement, groups: list[Group], is_last: bool
     ) -> None:
         super().__init__(module)
-        self._layout = layout
+        self._placement = placement
         for group in groups:
             if group.period == 1:
                 for node in group.nodes:
@@ -186,7 +186,7 @@ class _Piece(Effects):
                     self._pass_on(node)
             else:
                 self._branch(group)
-        for leaf in (value for value in layout.slots if is_last and not value.args):
+        for leaf in (value for value in placement.slots if is_last and not value.args):
             self._fetch((leaf,))
             self._pass_on(leaf)
         self.end()
@@ -207,7 +207,9 @@ class _Piece(Effects):
         inside = self.label
         self.do(f"br label %{after}")
         self.begin(after)
-        leaving = [n for n in group.nodes if n in self._layout.shared or n in self._layout.slots]
+        leaving = [
+            n for n in group.nodes if n in self._placement.shared or n in self._placement.slots
+        ]
         for node in leaving:
             between = self.values[node.args[2]] if sampling_period(node) else "undef"
             choices = f"[{self.values[node]}, %{inside}], [{between}, %{before}]"
@@ -220,8 +222,8 @@ class _Piece(Effects):
         for node in nodes:
             if node in self.values:
                 continue
-            if node in self._layout.carried:
-                place = self.entry("%carried", self._layout.carried[node])
+            if node in self._placement.carried:
+                place = self.entry("%carried", self._placement.carried[node])
                 self.values[node] = self.put(f"load {self.type_of(node)}, ptr {place}")
             elif node.op == "slot":
                 self.values[node] = self.load("%slots", node.data)
@@ -231,8 +233,8 @@ class _Piece(Effects):
                 self.compute(node)
 
     def _pass_on(self, node: Node) -> None:
-        for slot in self._layout.slots.get(node, ()):
+        for slot in self._placement.slots.get(node, ()):
             self.store(self.values[node], "%next", slot)
-        if node in self._layout.carried:
-            place = self.entry("%carried", self._layout.carried[node])
+        if node in self._placement.carried:
+            place = self.entry("%carried", self._placement.carried[node])
             self.do(f"store {self.type_of(node)} {self.values[node]}, ptr {place}")

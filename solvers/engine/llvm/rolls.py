@@ -9,7 +9,7 @@ import numpy as np
 
 from solvers.engine.llvm.effects import Effects, rarely
 from solvers.engine.llvm.instructions import ModuleText
-from solvers.engine.llvm.layout import Layout
+from solvers.engine.llvm.placement import Placement
 from solvers.engine.operations.nodes import WITH_PARTS, Buffer, Node
 from solvers.engine.operations.tally import Tally
 from solvers.engine.optimise.merging import LaneTables, array_of, data_of
@@ -24,8 +24,8 @@ class RollLoop(Effects):
     The last round ends with the last part, so it may do some parts again. Only a tally would mind.
     """
 
-    def __init__(self, module: ModuleText, layout: Layout, roll: Roll) -> None:
-        self._layout, self._parts = layout, len(roll.columns[0])
+    def __init__(self, module: ModuleText, placement: Placement, roll: Roll) -> None:
+        self._placement, self._parts = placement, len(roll.columns[0])
         super().__init__(module, next(width for width in _WIDTHS if width <= self._parts))
         self._stand_ins: dict[Column, Node] = {}
         self._tables: dict[Buffer | Tally, LaneTables] = {}
@@ -61,9 +61,9 @@ class RollLoop(Effects):
         node = Node(first.op, tuple(args), data_of(column, self._own_tables), 0)
         self._stand_ins[column] = node
         self.write(node)
-        for slots in zip(*(self._layout.slots.get(each, ()) for each in column), strict=True):
+        for slots in zip(*(self._placement.slots.get(each, ()) for each in column), strict=True):
             self._scatter(self.values[node], "%next", slots)
-        if first in self._layout.carried:
+        if first in self._placement.carried:
             for number, places in enumerate(self._carried(column)):
                 value = self.values[node]
                 if first.op in WITH_PARTS:
@@ -115,7 +115,7 @@ class RollLoop(Effects):
 
     def _carried(self, column: Column) -> list[list[int]]:
         """The places of each number that its nodes' values hold."""
-        places = [self._layout.carried[node] for node in column]
+        places = [self._placement.carried[node] for node in column]
         return [[place + n for place in places] for n in range(self.size_of(column[0]))]
 
     def _gather(self, array: str, places: Sequence[int]) -> str:

@@ -9,7 +9,7 @@ from solvers.engine.optimise.rolling import Column, Roll
 from solvers.engine.optimise.schedule import Group, Piece
 
 
-class Layout:
+class Placement:
     """Where each value must go."""
 
     def __init__(self, program: Program, pieces: list[Piece]) -> None:
