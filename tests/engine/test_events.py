@@ -206,3 +206,13 @@ def test_many_copies_may_each_have_an_event_in_one_step(monkeypatch):
     blocks |= {"sum": "type: SumElements", "area": "type: Integrator"}
     wires = ["one -> x -> edges -> sum -> area"]
     assert run(blocks, wires, step=1, events="located")["y"][-1] == approx(6, abs=1e-8)
+
+
+def test_a_duty_that_changes_between_two_far_edges_is_seen():
+    """Steps that pass no edge skip the comparisons, but only while their inputs stand still."""
+    blocks = {
+        "duty": "type: Step, time: 0.3, before: 0.87, after: 0.55",
+        "pwm": "type: PWM, frequency: 1",
+    }
+    probes = {"y": {"signal": "pwm", "keep": "mean", "every": 1}}
+    assert run(blocks, ["duty -> pwm"], probes)["y"][-1] == approx(0.55, abs=1e-9)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 
 from solvers.engine.events.phases import Algebra
+from solvers.engine.events.turning import turned
 from solvers.engine.operations.guards import can_fail
 from solvers.engine.operations.nodes import Node, Substitution, walk
 from solvers.engine.operations.stages import Stages
@@ -55,7 +56,8 @@ class Crossings:
         self._examined: set[Node] = set()
         self._unsure: set[Node] = set()
         resting = dict.fromkeys(translator.hits.values(), self._nodes.zero)
-        self.inside = Substitution(self._nodes, resting, self._unsnapped)
+        self.inside = Substitution(self._nodes, resting, self._within_step)
+        self._at_instant = Substitution(self._nodes, {translator.fraction: self._nodes.zero})
 
         self._definitions = {translator.torn[t]: self.inside(d) for t, d in stages.torn.items()}
         self._behind = self.behind(roots)
@@ -135,8 +137,12 @@ class Crossings:
             self._n.select(node.args[0], *rates[1:]) if node.op == "select" and fixed[0] else None
         )
 
-    def _unsnapped(self, node: Node, new: Node) -> Node:
-        """An edge that is located needs no help to fall on an instant."""
+    def _within_step(self, node: Node, new: Node) -> Node:
+        if new.op == "part" and new.args[0].op == "sincos" and self.moves(new):
+            (angle,), fraction = new.args[0].args, self._translator.fraction
+            if (rate := self._rates.get(angle)) and rate.op == "constant":
+                return turned(self._nodes, self._at_instant(angle), rate.data, fraction)[new.data]
+        # An edge that is located needs no help to fall on an instant.
         plain = self._translator.unsnapped.get(node)
         if plain is None or not self.moves(new):
             return new

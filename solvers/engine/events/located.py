@@ -5,7 +5,7 @@ from dataclasses import replace
 from blocks.equations import State
 from solvers.engine.events.crossings import Crossings
 from solvers.engine.events.phases import Algebra
-from solvers.engine.operations.nodes import Node
+from solvers.engine.operations.nodes import Node, Substitution, walk
 from solvers.engine.operations.stages import Stages
 from solvers.engine.operations.stretch import Given, Stretch
 
@@ -73,6 +73,26 @@ class Located:
         pending = [changed for _, changed in self.resets(first).values()]
         self.must_split = n.any([*(end(guard.is_passed) for guard in guards), *pending])
         return whole, changes
+
+    def premises(self) -> list[Node] | None:
+        """While these stay the same, an instant is no event. None if any instant may be one."""
+        stages, translator = self.stages, self.stages.translator
+        after, count, fraction = stages.after_instant(), stages.nodes.count, translator.fraction
+        if translator.breaks or any(stages.slots[state] in after for state in self.slopes):
+            return None
+        time = stages.nodes.variable()
+        known = dict.fromkeys(translator.hits.values(), stages.nodes.zero)
+        known |= {self._n.add(count, fraction): time, self._n.add(fraction, count): time}
+        roots = list(map(Substitution(stages.nodes, known), [*self._roots, *stages.torn.values()]))
+        moving = {time, *translator.torn.values()}
+        moving.update(slot for state, slot in stages.slots.items() if state.derivative is not None)
+        for node in (order := walk(roots)):
+            if not moving.isdisjoint(node.args):
+                moving.add(node)
+        if fraction in order:
+            return None
+        used = [*roots, *(arg for node in order if node in moving for arg in node.args)]
+        return [n for n in dict.fromkeys(used) if n not in moving and n.op != "constant"]
 
     def is_switched(self, signal: Node) -> bool:
         """Whether a signal depends on a circuit at once."""

@@ -13,6 +13,8 @@
 Where events may be rare, the step is first taken whole, and these run only if it passed a guard.
 """
 
+import math
+
 from solvers.engine.events.blame import Blame
 from solvers.engine.events.crossings import Guard
 from solvers.engine.events.gathering import Gathering
@@ -55,7 +57,7 @@ class Splitting:
         """A slot for each iteration in the phases; the next instant looks at it."""
         self.position = nodes.slot()
         """How far into the step the states are."""
-        self._goal, self._aimed_from, self._is_event = (nodes.slot() for _ in range(3))
+        self._edge, self._goal, self._aimed_from, self._is_event = (nodes.slot() for _ in range(4))
         self._events, self._trials, self._passes = (nodes.slot() for _ in range(3))
         self._cautious = nodes.slot(1.0)
         """The longest trial, while they grow after a reset."""
@@ -141,7 +143,22 @@ class Splitting:
                 begin.set(slot, 0.0)
         for slot in (self.position, self._events, self._trials):
             begin.set(slot, 0.0)
-        begin.then([], self._settle)
+        begin.then([] if self._located.are_rare else self._coasting(begin), self._settle)
+
+    def _coasting(self, begin: Phase) -> list[tuple[Node, Phase]]:
+        """Go straight on if the last step's results and its next edge still hold."""
+        n, premises = self._n, self._located.premises()
+        if premises is None:
+            return []
+        edge, now = n.sub(self._edge, 1.0), Substitution(self._nodes, self._before)
+        holds = [n.lt(tolerance(self._nodes), edge), n.no(self._is_event)]
+        for premise in premises:
+            self._settle.set(earlier := self._nodes.slot(), now(premise))
+            holds.append(n.eq(now(premise), earlier))
+        begin.set(self._edge, edge)
+        begin.set(self._goal, self._within_step(edge))
+        begin.set(self._aimed_from, 0.0)
+        return [(n.all(holds), self._onward)]
 
     def _write_settle(self) -> None:
         """It looks a little ahead, so that an edge that falls just here counts as passed."""
@@ -151,7 +168,8 @@ class Splitting:
         results = {leaf: now(result) for leaf, result in self._results.items()}
         for leaf, slot in self._kept.items():
             settle.set(slot, results[leaf])
-        settle.set(self._goal, self._horizon(ahead, results))
+        settle.set(self._edge, edge := self._next_edge(ahead, results))
+        settle.set(self._goal, self._within_step(edge))
         settle.set(self._aimed_from, self.position)
 
         resets = self._located.resets(now)
@@ -189,16 +207,21 @@ class Splitting:
                 [(n.any(seen), self._settle), (look.is_open, switch), *waiting], self._onward
             )
 
-    def _horizon(self, now: Node, results: dict[Node, Node]) -> Node:
-        """When the first guard that moves steadily will be passed, or else the end of the step."""
+    def _next_edge(self, now: Node, results: dict[Node, Node]) -> Node:
+        """When the first guard that moves steadily will be passed, in steps from the instant."""
         n, translator = self._n, self._stages.translator
         at = Substitution(self._nodes, self._before | results | {translator.fraction: now})
-        times = [n.select(results[leaf], 1.0, float(o)) for o, leaf in translator.breaks.items()]
+        times = [
+            n.select(results[leaf], math.inf, float(o)) for o, leaf in translator.breaks.items()
+        ]
         for guard, rate in self._crossings.scheduled:
             wait = n.mul(at(guard.excess), n.div(-1.0, at(rate)))
-            times.append(n.select(n.lt(0.0, at(rate)), n.add(now, n.max(wait, 0.0)), 1.0))
-        first = n.least(1.0, times)
-        return n.select(n.lt(first, n.sub(1.0, tolerance(self._nodes))), first, 1.0)
+            times.append(n.select(n.lt(0.0, at(rate)), n.add(now, n.max(wait, 0.0)), math.inf))
+        return n.least(math.inf, times)
+
+    def _within_step(self, edge: Node) -> Node:
+        """One that falls on the next instant is left to the next step."""
+        return self._n.select(self._n.lt(edge, self._n.sub(1.0, tolerance(self._nodes))), edge, 1.0)
 
     def _note_jumps(self, jumps: list[Node]) -> None:
         n, settle, close = self._n, self._settle, []
