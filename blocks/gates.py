@@ -110,7 +110,7 @@ class GatedEngine(Engine):
         self._ungated.stop(where(self._is_open, casadi.SX(condition), 0))
 
     def inside(
-        self, enable: Signal, trigger: Signal, enabled: str | None, edge: str | None
+        self, enable: Signal, trigger: Signal, enabled: str | None, edge: str | None, located: bool
     ) -> Opening:
         """What the blocks of a subsystem wait for, if this is that subsystem's own engine."""
         outer = self._opening
@@ -122,10 +122,22 @@ class GatedEngine(Engine):
             is_on = both(is_on, level)
         if edge:
             acts = both(self._equations.hit(self._rate), self._is_open)
-            fires, looks = both(acts, self.edge(trigger > 0, edge)), (self._steps, self._offset)
+            has_crossed = self.edge(trigger > 0, edge)
+            if located and fires is None and (self._steps, self._offset) == (1, 0):
+                has_crossed = either(has_crossed, self._has_pulsed(trigger > 0))
+            fires, looks = both(acts, has_crossed), (self._steps, self._offset)
         self._finish()
         self._outputs({}, ())
         return Opening(is_on, cleared, fires, looks)
+
+    def _has_pulsed(self, condition: Signal) -> Signal:
+        """Whether it has changed and changed back since the last instant, which no instant sees."""
+        watcher = Engine(self._equations, self._block, None)
+        before, seen = watcher.mode(name="changes"), self._ungated.state(name="changes_seen")
+        changes = before + both(watcher.edge(condition, "either"), self._opening.enabled)
+        watcher.update(before, changes)
+        self._ungated.update(seen, changes)
+        return changes - seen > 1
 
     def _when_open(self) -> Signal:
         """1 if the block acts. For a sampled one this holds good only where its rate hits."""

@@ -55,7 +55,7 @@ class Gating:
             signals = [self._seen[self._diagram.sources[port]] for port in gate.ports]
             engine = self._gated(gate, gate.outer)
             self._openings[gate] = engine.inside(
-                signals[0], signals[-1], gate.enabled, gate.trigger
+                signals[0], signals[-1], gate.enabled, gate.trigger, self._diagram.locates_events
             )
         return self._openings[gate]
 

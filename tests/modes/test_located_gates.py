@@ -83,3 +83,16 @@ def test_a_level_reset_holds_and_lets_go_at_the_true_times():
     t = result.time
     expected = 5 + np.where(t < 0.33, t, np.maximum(t - 0.33 - math.pi, 0))
     np.testing.assert_allclose(result["y"], expected, atol=1e-10)
+
+
+@pytest.mark.parametrize("edge", ["rising", "falling"])
+@pytest.mark.parametrize("height", [0.1, 0.2, 0.2369])
+def test_a_pulse_within_a_step_triggers_once(subsystem, edge, height):
+    inner = {"n": {"type": "Expression", "expression": "u + 1"}, "before": "type: UnitDelay"}
+    part = subsystem(inner, ["before -> n -> before, y"], f"trigger: {edge}", inputs=())
+    blocks = {"one": "type: Constant, value: 1", "saw": "type: Integrator"}
+    for name, level in (("top", 0.237), ("high", height)):
+        blocks[name] = {"type": "Expression", "expression": f"u > {level}"}
+    wires = ["one -> saw -> top -> saw.reset", "saw -> high -> count.trigger"]
+    result = run(blocks | {"count": part}, wires, stop=10, events="located")
+    assert result["y"][-1] == 10 // 0.237
