@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Sequence
+from numbers import Real
 from typing import Any
 
 from blocks import (
@@ -188,5 +189,6 @@ class Expression(Block):
 
 
 def dot(weights: Sequence[float], signals: Sequence[Signal]) -> Signal:
-    """The weighted sum."""
-    return sum(weight * signal for weight, signal in zip(weights, signals, strict=True) if weight)
+    """The weighted sum. A weight that is a symbol counts, whatever its present value."""
+    pairs = zip(weights, signals, strict=True)
+    return sum(weight * u for weight, u in pairs if not isinstance(weight, Real) or weight)

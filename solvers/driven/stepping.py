@@ -5,6 +5,7 @@ import numbers
 import time
 from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from pathlib import Path
 from typing import Any, Self
 
@@ -73,7 +74,7 @@ class Run:
         self._settable, self._readable = stepper.settable, stepper.readable
         self._unset = set(opened.inputs)
         """The inputs that were given no value at time 0."""
-        self._durations: dict[float | str | None, int] = {None: 1}
+        self._durations: dict[object, int] = {None: 1}
         self._clear_until = 0
         """Up to this count, a step needs nothing but the machine code."""
         self._is_read = self._is_closed = False
@@ -110,6 +111,7 @@ class Run:
             raise KeyError(
                 f"'{name}' is neither an input nor a tunable parameter. "
                 + suggestion(name, self._settable)
+                + " To change a parameter, name it in start's 'tunable'."
             )
         number = value if isinstance(value, float) else self._number(name, value)
         if number - number:
@@ -144,7 +146,7 @@ class Run:
             raise RunError(f"'{name}' is {value} at t = {self.time:.12g} s")
         return value
 
-    def advance(self, duration: float | str | None = None) -> None:
+    def advance(self, duration: float | str | timedelta | None = None) -> None:
         """Go on by a whole number of steps, given in seconds or as in "10 ms"; by default by one.
 
         Raises `RunError` if a check fails. The run then stands at the instant at which it did.
@@ -272,9 +274,15 @@ class Run:
             return float(value)
         return _given(value, name).number(self.units[name] or ANY)
 
-    def _steps_in(self, duration: float | str | None) -> int:
-        is_number = isinstance(duration, numbers.Real)
-        seconds = float(duration or 0) if is_number else _given(duration, "advance").number("s")
+    def _steps_in(self, duration: Any) -> int:
+        if isinstance(duration, timedelta):
+            seconds = duration.total_seconds()
+        elif isinstance(duration, np.timedelta64):  # a whole number too, of its own unit
+            seconds = float(duration / np.timedelta64(1, "s"))
+        elif isinstance(duration, numbers.Real):
+            seconds = float(duration)
+        else:
+            seconds = _given(duration, "advance").number("s")
         if seconds < 0:
             raise InputError("a run cannot go back in time", "Restore a snapshot.")
         # A difference of two times is as exact as they are.

@@ -1,7 +1,7 @@
 """Building the blocks again whose keys follow from tunable parameters, with symbols for those."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -10,13 +10,14 @@ from blocks import ANY, Block, InputError, Parameter, Setup
 from blocks.errors import suggestion
 from blocks.parameters import Arithmetic, Declaration, Numbers
 from blocks.setup import Files, TriggeredSetup
+from blocks.state_table import States
 from blocks.units import si_unit
 from graph import Diagram, arithmetic
 from graph.diagram import Part
 from graph.quantity import Quantity
 from graph.usage import mentioned
 from graph.values import Given, Scope, Taken
-from solvers.driven.tuned import Ledger, Tunable
+from solvers.driven.tuned import ONE_EACH, Ledger, Tunable
 
 
 class _Units(dict[str, Quantity]):
@@ -24,6 +25,26 @@ class _Units(dict[str, Quantity]):
 
     def __missing__(self, name: str) -> Quantity:
         return Quantity.of(1, name)
+
+
+class _WithFormulas:
+    """A value whose formulas, at any depth, are read by another function."""
+
+    def __init__(self, given: Given, read: Callable[[Given], Any]) -> None:
+        self._given, self._read = given, read
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._given, name)
+
+    def formula(self) -> Any:
+        return self._read(self._given)
+
+    def items(self) -> list[Any]:
+        return [_WithFormulas(item, self._read) for item in self._given.items()]
+
+    def entries(self) -> dict[str, Any] | None:
+        entries = self._given.entries()
+        return entries and {key: _WithFormulas(item, self._read) for key, item in entries.items()}
 
 
 def make_tunable(diagram: Diagram, names: Sequence[str], files: Files) -> Ledger:
@@ -48,6 +69,10 @@ def _why_unread(name: str, diagram: Diagram) -> tuple[str, str]:
     if name in diagram.parameters or name in keys:
         return "no block reads it as a number", "Give it a value, and see that a block uses it."
     return "there is no such parameter or key", suggestion(name, [*diagram.parameters, *keys])
+
+
+def _is_a_list() -> InputError:
+    return InputError("it is a list", ONE_EACH)
 
 
 def _declarations(part: Part) -> dict[str, Declaration[Any]]:
@@ -104,6 +129,8 @@ class _Rebuilder:
         declaration, given = _declarations(part)[key], part.keys.get(key)
         value, name = getattr(part.block, declaration.attribute), self._as_set(part.path, key)
         tuned: Any = None
+        if name in self._names and isinstance(value, tuple):
+            raise _is_a_list()
         if name in self._names and isinstance(declaration, Parameter) and value is not None:
             unit = declaration.unit
             tuned = self._parameter(
@@ -111,14 +138,15 @@ class _Rebuilder:
             )
         elif given is None or not self._depends(given):
             return None
+        elif isinstance(declaration, Parameter | Numbers) and isinstance(value, tuple):
+            return self._each_converted(given, declaration.unit, value)
         elif isinstance(declaration, Parameter):
             tuned = self._converted(given, declaration.unit, value)
-        elif isinstance(declaration, Numbers):
-            items = given.items() if given.is_list() else [given]
-            pairs = zip(items, value, strict=True)
-            return tuple(self._converted(item, declaration.unit, x) for item, x in pairs)
+        elif isinstance(declaration, States):
+            table: Any = _WithFormulas(given, self._written_formula)
+            return declaration.read(table)
         elif isinstance(declaration, Arithmetic):
-            return self._formula(given.resolved())
+            return self._written_formula(given)
         if tuned is None or key == "period":
             raise InputError(f"it sets '{key}', which shapes the code")
         assert isinstance(declaration, Parameter)
@@ -157,7 +185,9 @@ class _Rebuilder:
                 value = getattr(self.block(part.path), key, None)
             return value if isinstance(value, Tunable) else None
         is_number = not given.is_null() and given.quantity_if_any() is not None
-        if (setting := self._as_set(scope.path, name)) in self._names and is_number:
+        if (setting := self._as_set(scope.path, name)) in self._names and given.is_list():
+            raise _is_a_list()
+        if setting in self._names and is_number:
             quantity = scope.quantity(name)
             return self._parameter(setting, quantity.value, quantity.si_unit)
         if not self._depends(given):
@@ -169,12 +199,27 @@ class _Rebuilder:
             return Tunable(self._lookup(given.scope, name), self.ledger)
         return Tunable(self._formula(given).evaluate(_Units()), self.ledger)
 
+    def _written_formula(self, given: Given) -> Any:
+        """A lone `$name` is a tunable number, or stands for a formula that is written elsewhere."""
+        name = given.reference()
+        if name and not isinstance(self._lookup(given.scope, name), Tunable):
+            return self._written_formula(given.scope[name])
+        return self._formula(given)
+
     def _formula(self, given: Given) -> Any:
         def named(name: str) -> Any:
             tuned = self._lookup(given.scope, name)
             return given.scope.quantity(name) if tuned is None else tuned
 
-        return arithmetic.formula(given.text(), named)
+        name = given.reference()
+        return arithmetic.formula(f"${name}" if name else given.text(), named)
+
+    def _each_converted(self, given: Given, unit: str, value: Any) -> Any:
+        """A list, or the rows of a matrix."""
+        if not isinstance(value, tuple):
+            return self._converted(given, unit, value)
+        pairs = zip(given.items() if given.is_list() else [given], value, strict=True)
+        return tuple(self._each_converted(item, unit, x) for item, x in pairs)
 
     def _converted(self, given: Given, unit: str, value: float) -> Any:
         """As the key reads it: Hz may become rad/s, and a temperature a difference."""

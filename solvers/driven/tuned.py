@@ -16,6 +16,8 @@ _OPERATORS = {
 }
 """By NumPy's names, for a NumPy number on the left."""
 
+ONE_EACH = "Give each element a parameter of its own, as in [$k1, $k2], and make those tunable."
+
 
 class Ledger:
     """The symbols of the tunable parameters, and what has been assumed of them."""
@@ -32,7 +34,7 @@ class Ledger:
             self.symbols[name], self.values[name] = casadi.SX.sym(name), value
             self.units[name] = unit
         if value != self.values[name]:
-            raise InputError("its value differs from copy to copy", "Give all copies one value.")
+            raise InputError("its value differs from copy to copy", ONE_EACH)
         return Tunable(self.symbols[name], self)
 
     def value_of(self, expression: Signal, others: dict[str, float] | None = None) -> float:

@@ -271,3 +271,10 @@ def test_vectors_are_arrays():
         solvers.simulate(source, inputs={"p": [[1, 1], [2, 3]]})
     with pytest.raises(solvers.InputError, match="differs from copy to copy"):
         solvers.start(source, tunable=["scale.gain"])
+
+
+def test_a_duration_may_be_a_time_difference():
+    with solvers.start(diagram({"t": "type: Clock"})) as run:
+        for duration in (pandas.Timedelta("300ms"), np.timedelta64(200_000_000, "ns")):
+            run.advance(duration)
+        assert run["y"] == pytest.approx(0.5)

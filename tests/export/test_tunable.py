@@ -103,3 +103,26 @@ def test_a_parameter_that_also_sets_the_step_is_refused():
         solvers.start(source, tunable=["p"])
     with pytest.raises(solvers.InputError, match=r"Did you mean 'a.value'"):
         solvers.start(source, tunable=["a.valeu"])
+
+
+@pytest.mark.parametrize("events", ["on_grid", "located"])
+def test_the_thresholds_times_and_outputs_of_a_state_machine(events):
+    states = {
+        "heat": {"outputs": {"rate": "$rate"}, "next": [{"when": "x > $top", "to": "rest"}]},
+        "rest": {"outputs": {"rate": "-x"}, "next": {"when": "after(2 * $wait)", "to": "heat"}},
+    }
+    blocks = {"m": {"type": "StateMachine", "states": states}, "x": "type: Integrator"}
+    sections = {"parameters": {"rate": 1, "top": 0.55, "wait": "0.2 s"}}
+    source = diagram(blocks, ["m.rate -> x -> m.x"], sections=sections, events=events)
+    assert_as_if_set(source, {"rate": 2, "top": 0.73, "wait": "330 ms"}, 3)
+
+
+def test_the_entries_of_a_matrix_also_from_and_to_zero():
+    blocks = {"u": "type: Constant, value: [1, 10]", "k": "type: Gain, gain: [[$a, 1], [$b, $a]]"}
+    source = diagram(blocks, ["u -> k"], sections={"parameters": {"a": 2, "b": 0, "c": [1, 2]}})
+    with solvers.start(source, tunable=["a", "b"]) as run:
+        run["a"], run["b"] = 0, 3
+        assert list(run["y"]) == [10, 3]
+    for name in ("k.gain", "u.value"):
+        with pytest.raises(solvers.InputError, match="each element a parameter of its own"):
+            solvers.start(source, tunable=[name])
