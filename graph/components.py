@@ -17,6 +17,29 @@ from graph.values import Given, Scope
 
 C = TypeVar("C", bound=Component)
 
+_IN_SIMULINK = {
+    name: advice
+    for names, advice in {
+        "demux selector": "A wire picks an element by its index, as in pv.p[3].",
+        "scope toworkspace display": "Name the signal under 'probes'.",
+        "inport outport": "Name it under the file's 'inputs' or 'outputs'.",
+        "subsystem": "A subsystem's type is its file, as in 'type: part.yaml'.",
+        "ratetransition": "None is needed: wire blocks of different periods directly.",
+        "terminator": "None is needed: an output may stay unwired.",
+        "fcn mathfunction matlabfunction": "Use 'Expression'.",
+        "chart stateflow": "Use 'StateMachine'.",
+        "memory": "Use 'UnitDelay'.",
+        "add subtract": "Use 'Sum'.",
+        "divide": "Use 'Product'.",
+        "relationaloperator": "Use 'Compare'.",
+        "logicaloperator": "Use 'Logic'.",
+        "randomnumber": "Use 'Noise'.",
+        "fromfile fromworkspace": "Use 'TimeSeries'.",
+    }.items()
+    for name in names.split()
+}
+"""Names whose nearest spelling here would mislead."""
+
 
 def keys_of(
     node: YamlNode, scope: Scope, what: str, example: str = "name: value"
@@ -30,7 +53,9 @@ def named_type(given: Given, types: Mapping[str, type[C]], what: str) -> type[C]
     """The class that a `type` key names."""
     name = given.text()
     if name not in types:
-        remedy = f"{suggestion(name, sorted(types))} For a type of your own, add --blocks FILE.py."
+        known = what == "block" and _IN_SIMULINK.get(re.sub(r"[\W_]", "", name.lower()))
+        guess = known or suggestion(name, sorted(types))
+        remedy = f"{guess} For a type of your own, add --blocks FILE.py."
         raise given.node.error(f"unknown {what} type '{name}'", remedy)
     return types[name]
 

@@ -66,6 +66,13 @@ class Wires:
             other, where = self.into[end]
             name, _, port = end.removeprefix(level.inner("")).partition(".")
             part = level.children.get(name)
+            if part and not port:
+                self.broken.add(part.inner("*"))
+                first = next(iter(part.inputs), "u")
+                raise InputError(
+                    f"'{name}' is both a block and an output, and that output is wired already",
+                    f"To wire the block, name its input, as in {name}.{first}.",
+                )
             if part and part.vectors.get(port) == [] and port not in part.inputs:
                 named = ", ".join(f"{name}.{each}" for each in part.inputs)
                 raise InputError(f"'{part.path}' has several inputs", f"Name one: {named}.")
@@ -109,7 +116,7 @@ class Wires:
                     f"'{name}.{port}' is not an {kind}", "Check the arrow's direction."
                 )
             if port:
-                remedy = None if part.block or kind != "input" else _GATE_REMEDIES.get(port)
+                remedy = _how_to_add(part, port) if kind == "input" else None
                 raise InputError(
                     f"'{name}' has no {kind} '{port}'", remedy or suggestion(port, ports)
                 )
@@ -120,6 +127,20 @@ class Wires:
                 raise
         self.has_vectors |= port in part.vectors
         return part.inner(port)
+
+
+def _how_to_add(part: Part, port: str) -> str | None:
+    """Advice for an input that a key would give."""
+    if not part.block:
+        return _GATE_REMEDIES.get(port)
+    number = re.fullmatch(r"u([1-9]\d{0,2})", port)
+    if number and "u2" in part.inputs:
+        keys, count = part.block.declarations(), int(number[1])
+        for key, sign in (("inputs", ""), ("signs", "+"), ("operators", "*")):
+            if key in keys:
+                value = f'"{sign * count}"' if sign else count
+                return f"It has {len(part.inputs)} inputs. For {count}, give it {key}: {value}."
+    return None
 
 
 def _without_indices(level: Part, text: str) -> tuple[str, Pick]:

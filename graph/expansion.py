@@ -143,9 +143,10 @@ class _Expansion:
         if len(starts) != len(ends) or (isinstance(signal, str) and ends[1:]):
             told = has_elements(name, len(signal) if isinstance(signal, list) else 0)
             singly = f", or wire {', '.join(ends)} one by one" * (ends[0] != f"{port}[1]")
+            remedy = f"Join {len(ends)} signals with a Mux{singly}."
             error = InputError(
                 widths_differ(told, f"'{part.inner(port)}' takes {len(ends)}"),
-                f"Join {len(ends)} signals with a Mux{singly}.",
+                remedy if ends[1:] else "Pick one element by its index, or widen the block.",
                 location,
             )
             if isinstance(signal, list):
