@@ -202,6 +202,7 @@ def _from_pint(name: str) -> Unit:
     )
 
 
+@functools.cache
 def si_name(dimension: Dimension) -> str:
     """The usual SI name of a dimension, such as `W`, `W/s` or `W/m2`."""
     if dimension == NO_DIMENSION:

@@ -126,6 +126,13 @@ def _not_finite(text: str) -> InputError:
     )
 
 
+@functools.lru_cache(maxsize=1000)
+def _parsed(python: str) -> tuple[ast.expr, list[ast.expr]]:
+    """The tree, and what it calls. Numbers and names are placeholders, so few texts differ."""
+    tree = ast.parse(python, mode="eval").body
+    return tree, [node.func for node in ast.walk(tree) if isinstance(node, ast.Call)]
+
+
 class _Expression:
     def __init__(self, text: str, parameter: Lookup) -> None:
         self.text = text
@@ -143,10 +150,9 @@ class _Expression:
             )
         python = _TOKEN.sub(self._placeholder, " ".join(text.translate(_TYPOGRAPHY).split()))
         try:
-            self.tree = ast.parse(python.replace("^", "**").replace("#", "?"), mode="eval").body
+            self.tree, called = _parsed(python.replace("^", "**").replace("#", "?"))
         except (SyntaxError, ValueError, RecursionError, MemoryError):
             raise self._unreadable() from None
-        called = [node.func for node in ast.walk(self.tree) if isinstance(node, ast.Call)]
         functions = {int(node.id[1:]) for node in called if self._is_placeholder(node)}
         self.is_timed = any(self.atoms[index] == "after" for index in functions)
         self.names = list(

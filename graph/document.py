@@ -261,7 +261,8 @@ class _Parser:
             name = event.value if key.value is None and hasattr(event, "value") else key.value
             if not isinstance(name, str):
                 raise key.error("a key must be a plain name", "Remove the brackets around it.")
-            node = replace(self._node(next(self.events), depth), location=key.location)
+            value = self._node(next(self.events), depth).value
+            node = YamlNode(value, key.location, self.folder)
             if node.value is None and name[:1].isdigit() and _ends_in_digit(entries):
                 # Inside braces, the comma of 1,5 starts a new entry. Mended, the value gets its
                 # own error.

@@ -58,7 +58,7 @@ def _forwarded(node: YamlNode, is_component: bool) -> YamlNode:
             keys[key] = _each_forwarded(value, True)
         else:
             keys[key] = _forwarded(value, False)
-    return replace(node, value=keys)
+    return YamlNode(keys, node.location, node.folder)
 
 
 def _base(name: YamlNode, files: Files, trail: tuple[Path, ...]) -> dict[str, YamlNode]:

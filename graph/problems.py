@@ -1,7 +1,7 @@
 """Gathering all of a file's errors, so that a user can mend them in one go."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
 
 from blocks.errors import InputError, InputErrors, Location
 from graph.repeats import likeness, unnumbered
@@ -32,15 +32,11 @@ class Problems:
         if len(self.errors) >= MOST_ERRORS:
             self.raise_any()
 
-    @contextmanager
-    def caught(self, location: Location | None = None, within: str = "") -> Iterator[None]:
+    def caught(
+        self, location: Location | None = None, within: str = ""
+    ) -> AbstractContextManager[None]:
         """Note an error and go on after the `with` block."""
-        try:
-            yield
-        except InputErrors:
-            raise
-        except InputError as error:
-            self.add(error, location, within)
+        return _Catch(self, location, within)
 
     def raise_any(self) -> None:
         errors = list(self.errors.values())
@@ -52,3 +48,21 @@ class Problems:
 
         if errors:
             raise InputErrors(sorted(errors, key=place))
+
+
+@dataclass(slots=True)
+class _Catch:
+    """Entered for each block, key and wire, where a generator would be slow."""
+
+    problems: Problems
+    location: Location | None
+    within: str
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> bool:
+        if not isinstance(error, InputError) or isinstance(error, InputErrors):
+            return False
+        self.problems.add(error, self.location, self.within)
+        return True

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -109,6 +109,20 @@ class Scope:
             self._open.pop()
 
 
+@dataclass(slots=True)
+class _Blame:
+    """Entered whenever a value is read, where a generator would be slow."""
+
+    location: Location
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
+        if isinstance(error, InputError):
+            error.location = error.location or self.location
+
+
 class Given:
     """A node with the parameters that it may refer to. See `blocks.parameters.Value`."""
 
@@ -129,14 +143,9 @@ class Given:
         with self.blamed(), self.scope.following(name):
             return self.scope[name].resolved()
 
-    @contextmanager
-    def blamed(self) -> Iterator[None]:
+    def blamed(self) -> "_Blame":
         """Place errors that do not know their line at this value."""
-        try:
-            yield
-        except InputError as error:
-            error.location = error.location or self.node.location
-            raise
+        return _Blame(self.node.location)
 
     def is_null(self) -> bool:
         return self.resolved().node.value is None
