@@ -34,7 +34,7 @@ class TimeArithmetic:
         node = self._nodes.make(op, *operands)
         if node.op != op and op != "add":
             return node
-        if not any(arg in self._per_step for arg in node.args):
+        if self._per_step.keys().isdisjoint(node.args):
             return node
         if self._is_timed(*node.args) and not all(map(self._is_exact, node.args)):
             snapped = self._snapped(node)

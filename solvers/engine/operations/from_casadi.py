@@ -19,6 +19,11 @@ _OPS = {getattr(casadi, f"OP_{name.upper()}"): name for name in _SAME_NAME.split
 }
 
 
+def _identity(expression: Signal) -> int | None:
+    """None for a plain number."""
+    return expression.element_hash() if isinstance(expression, casadi.SX) else None
+
+
 class Translator:
     """Turns one system's expressions into nodes.
 
@@ -51,11 +56,22 @@ class Translator:
             *((tear.symbol, leaf) for tear, leaf in self.torn.items()),
         ]
         self._known = {symbol.element_hash(): leaf for symbol, leaf in leaves}
+        self._read_ahead: dict[int | None, Node] = {}
+        self._alive: list[Signal] = []
         self._jacobians: dict[tuple[int, ...], dict[tuple[int, int], Node]] = {}
         self._translate_primitives(equations.primitives)
 
     def __call__(self, expressions: list[Signal]) -> list[Node]:
-        return self._read(expressions, {}) if expressions else []
+        read = [self._read_ahead.get(_identity(expression)) for expression in expressions]
+        unread = [e for e, node in zip(expressions, read, strict=True) if node is None]
+        others = iter(self._read(unread, {}) if unread else [])
+        return [node or next(others) for node in read]
+
+    def read_ahead(self, expressions: list[Signal]) -> None:
+        """So that what several have in common is read once."""
+        self._alive += expressions  # another could take the identity of one that is gone
+        self._read_ahead |= zip(map(_identity, expressions), self(expressions), strict=True)
+        self._read_ahead.pop(None, None)
 
     def jacobian(self, outputs: list[Signal], inputs: list[Signal]) -> dict[tuple[int, int], Node]:
         """The entries of d outputs / d inputs that are not zero, by row and column."""

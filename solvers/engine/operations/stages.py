@@ -24,9 +24,14 @@ class Stages:
         self._parts = [Fraction(0), *translator.breaks]
         """Where each part of the step begins. Only a delayed jump makes more than one."""
         states = system.equations.states
-        self._initial = self._translated({state: state.initial for state in states})
         switched = {state for network in system.equations.networks for state in network.states}
-        self.slopes = self._translated({s: s.derivative for s in states if s not in switched})
+        slopes = {state: state.derivative for state in states if state not in switched}
+        used = [*system.signals.values(), *slopes.values(), *(state.update for state in states)]
+        used += [check.condition for check in system.equations.checks]
+        used += [limit.condition for limit in system.equations.limits]
+        translator.read_ahead([expression for expression in used if expression is not None])
+        self._initial = self._translated({state: state.initial for state in states})
+        self.slopes = self._translated(slopes)
         """Of the states that the method integrates."""
         self._updates = self._translated({state: state.update for state in states})
         resets = {state: state.reset for state in states if state.reset}
