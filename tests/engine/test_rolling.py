@@ -127,6 +127,11 @@ def test_copies_in_the_phases_of_located_events():
     assert sum(bool(rolled_operations(phase)) for phase in run.program.phases) > 1
 
 
+def test_equal_parts_of_a_circuit_beside_its_matrices():
+    run = compared(DIAGRAMS / "diode_bridge.yaml", {"simulation.stop": 0.02})
+    assert any(map(rolled_operations, run.program.phases))
+
+
 def test_a_chain_of_loops_at_three_rates():
     source = chain(120)
     source["simulation"] |= {"stop": 0.5}

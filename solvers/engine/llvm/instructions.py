@@ -201,7 +201,7 @@ class ModuleText:
 
     def matrix_function(self, node: Node) -> str:
         name, function = f"@{node.op}{len(self.functions)}", MatrixFunction(node)
-        self.declarations[function.declaration] = function.declaration
+        self.declarations |= function.declarations
         operands = "".join(f", double %a{number}" for number in range(len(node.args) - 1))
         result = f"[{node.data.rows} x double]"
         self.define(f"internal {result} {name}(ptr %at{operands}) alwaysinline", function)

@@ -18,7 +18,8 @@ class MatrixFunction(Body):
         self._shape: Matrices = node.data
         self._vector = f"<{self._shape.stride} x double>"
         self._fused = f"@llvm.fmuladd.v{self._shape.stride}f64"
-        self.declaration = f"declare {self._vector} {self._fused}({', '.join([self._vector] * 3)})"
+        declaration = f"declare {self._vector} {self._fused}({', '.join([self._vector] * 3)})"
+        self.declarations = {self._fused.removeprefix("@"): declaration}
         # Columns that a constant 0 multiplies are left out.
         given = [
             None if arg.op == "constant" and not arg.data else f"%a{number}"
