@@ -43,6 +43,16 @@ _TYPOGRAPHY = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u00d7": "*", "\u03c0": "pi", "\u2264": "<=", "\u2265": ">="}
 )
 _REMAINDER = r"[\w)]\s*%\s*(?!(?:and|or|if|else)\b)(?:[\d$(.]|(?<=\s)\w)|[^\W\d]\s*%\w"
+_OTHER_NOTATIONS = {
+    "//": "Write floor(a / b) in place of a // b.",
+    "~=": "Write != in place of ~=.",
+    "[&|]|[~!](?!=)": "Write 'and', 'or' and 'not' in place of &&, || and ~ or !.",
+    "(?<![<>=!])=(?!=)": "Compare with ==, <= or >=. A formula has no left side.",
+    r"\w\[": "A formula acts on each element. Pick one in the wire, as in 'pv.p[3] -> formula.u'.",
+    r"\[.*;": "Write a matrix as a list of rows, as in [[1, 2], [3, 4]].",
+    r"\d,\d": "Write numbers with a decimal point and no thousands mark, as in 1500.5.",
+}
+"""Advice for text that cannot be read, by the first pattern that it holds."""
 _KEYWORDS = ("and", "or", "not", "if", "else")
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
@@ -274,12 +284,14 @@ class _Expression:
         return _call(name, function, arguments)
 
     def _unreadable(self) -> InputError:
-        if "//" in self.text:
-            remedy = "Write floor(a / b) in place of a // b."
-        elif re.search(r"\d,\d", self.text):
-            remedy = "Write numbers with a decimal point and no thousands mark, as in 1500.5."
-        else:
-            remedy = "Write a number, a quantity such as 100 us, or arithmetic such as 2 * $name."
+        remedy = next(
+            (
+                advice
+                for pattern, advice in _OTHER_NOTATIONS.items()
+                if re.search(pattern, self.text)
+            ),
+            "Write a number, a quantity such as 100 us, or arithmetic such as 2 * $name.",
+        )
         return InputError(f"cannot read '{self.text}' as a value", remedy)
 
 

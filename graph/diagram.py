@@ -226,12 +226,12 @@ class Part:
             ports = _picked(self._find([*way, last]), index, self.inner(".".join([*way, last])))
         if isinstance(ports, list) and not all(isinstance(port, str) for port in ports):
             head, dot, rest = name.partition(".")
+            copy = f", or a copy, as in '{head}[1].{rest}'" if dot else ""
             raise InputError(
                 f"'{self.inner(name)}' would be a vector of vectors: "
                 f"each of {len(ports)} copies has a vector there",
-                f"Pick an element, as in '{name}[1]', or a copy, as in "
-                f"'{head}[1]{dot}{rest}'. A subsystem is not copied if its input has a width, "
-                "as in 'inputs: {u: {width: any}}'.",
+                f"Pick an element, as in '{name}[1]'{copy}. A subsystem is not copied if its "
+                "input has a width, as in 'inputs: {u: {width: any}}'.",
             )
         return ports
 

@@ -74,7 +74,7 @@ class StateSpace(Block):
         if self.b.shape == (1, size):  # a flat list is a column
             self.b = self.b.T
         inputs, outputs = self.b.shape[1], len(self.c)
-        self.d = np.zeros((outputs, inputs)) if self.D is None else np.array(self.D)
+        self.d = np.zeros((outputs, inputs)) if self.D in (None, ((0,),)) else np.array(self.D)
         self.x0 = self.initial or (0.0,) * size
         shapes = {
             "A": (self.a.shape, (size, size)),

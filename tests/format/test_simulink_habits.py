@@ -2,6 +2,7 @@
 
 import pytest
 
+import solvers
 from tests.support import DIAGRAMS, command, diagram, refusal, run
 
 
@@ -36,3 +37,26 @@ def test_a_controller_with_inputs_is_drawn(tmp_path):
     file, picture = DIAGRAMS / "parts/reserve_controller.yaml", tmp_path / "controller.svg"
     assert command("draw", file, "--out", picture).returncode == 0
     assert "p_grid" in picture.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("a > 1 && b < 2", "'and'"),
+        ("!a", "'not'"),
+        ("a ~= 0", "Write !="),
+        ("y = 2 * a", "no left side"),
+        ("u[1] + u[2]", "Pick one in the wire"),
+        ("[1 2; 3 4]", "list of rows"),
+    ],
+)
+def test_matlab_notation(text, advice):
+    blocks = {"c": "type: Constant, value: [1, 2]", "b": {"type": "Expression", "expression": text}}
+    with pytest.raises(solvers.InputError, match=advice):
+        run(blocks, ["c -> b"])
+
+
+def test_a_zero_stands_for_a_feedthrough_of_any_size():
+    blocks = {"c": "type: Constant, value: [1, 2]"}
+    blocks["plant"] = "type: StateSpace, A: 0, B: [[1, 3]], C: 1, D: 0"
+    assert run(blocks, ["c -> plant"])["y"][-1] == pytest.approx(7)
