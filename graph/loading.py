@@ -25,6 +25,7 @@ from graph.recipes import Recipes, sections_of
 from graph.recording import RecordingReader
 from graph.repeats import once
 from graph.settings import SimulationSettings
+from graph.switched import make_continuous
 from graph.unit_checks import UnitChecks
 from graph.usage import no_effect, unused
 from graph.values import Given
@@ -137,6 +138,7 @@ def _read(
         written_paths={path: names[0] for path, names in assembly.recipes.names.items()},
         locates_events=locates_events,
     )
+    make_continuous(diagram.blocks, sources)
     if settings:
         with problems.caught(section.location, "simulation"), refusals(settings, keys):
             _set_duration(diagram, settings, not assembly.wires.broken, drive)

@@ -18,7 +18,7 @@ def doubtful_readings(name: str, component: Component, keys: Mapping[str, Given]
     """Warnings on the keys of one block or metric."""
     for key, declaration, given, quantity in _numbers(component, keys):
         value = component.given[key]
-        told = _frequency(declaration, quantity, value)
+        told = _frequency(declaration, quantity, value) or _angle(declaration, quantity, value)
         if told := told or _temperature(declaration, quantity, value):
             yield f"{name}.{key}: '{given.resolved().text()}' is read as {told}"
 
@@ -81,6 +81,16 @@ def _frequency(declaration: Parameter, quantity: Quantity, value: float) -> str 
     return (
         f"{both(value)}, but may mean {both(other)}. "
         f"Write {spelt(other)} for that, or {spelt(value)} to keep it."
+    )
+
+
+def _angle(declaration: Parameter, quantity: Quantity, value: float) -> str | None:
+    """A bare angle of more than a turn is likely to be in degrees."""
+    if declaration.unit != "rad" or not quantity.bare or quantity.pis or abs(value) < 10:
+        return None
+    return (
+        f"{value:.6g} rad, which is more than a turn. "
+        f"Write {value:.10g} deg for degrees, or {value:.10g} rad to keep it."
     )
 
 

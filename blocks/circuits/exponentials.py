@@ -11,7 +11,7 @@ _SERIES_REACH = 1 / 8
 """Times the matrix's norm. The first term that is left out is then 2e-14."""
 
 PACES = 3
-_RADIANS = 0.15
+RADIANS = 0.15
 """Of a mode that has just been set off, in one stretch. A parabola follows that to 3e-5."""
 
 
@@ -53,8 +53,8 @@ def paces(modes: Matrix) -> list[tuple[float, float]]:
     found: list[tuple[float, float]] = []
     for mode in sorted(modes, key=abs, reverse=True):
         fading = max(-mode.real, 0.0) / 16
-        if abs(mode) > _RADIANS and (not found or fading < found[-1][1]):
-            found.append((_RADIANS / abs(mode), fading))
+        if abs(mode) > RADIANS and (not found or fading < found[-1][1]):
+            found.append((RADIANS / abs(mode), fading))
     while len(found) > PACES:
         at = min(range(1, len(found)), key=lambda k: found[k - 1][1] / max(found[k][1], 1e-300))
         found[at - 1 : at + 1] = [(found[at - 1][0], found[at][1])]

@@ -58,6 +58,14 @@ class Netlist:
         """Those that an input drives."""
         return [branch for branch in self.of_kind("voltage", "current") if branch.input]
 
+    def is_in_a_loop(self, branch: Branch) -> bool:
+        """Whether the other branches join its two nodes."""
+        others = [set(other.nodes) for other in self.branches if other is not branch]
+        reached = {branch.nodes[0]}
+        while new := {node for ends in others if ends & reached for node in ends} - reached:
+            reached |= new
+        return branch.nodes[1] in reached
+
     def add(self, branch: Branch, outputs: str | None = None) -> Branch:
         """`outputs` names its voltage and current: `l.{}` gives `l.v` and `l.i`."""
         self.branches.append(branch)

@@ -118,8 +118,27 @@ def _second_order(engine: Engine, u: Signal, rest: Signal, w: float, damping: fl
     return y
 
 
-class MovingAverage(Sampled, _Filter):
-    """The mean of the last `window`, the present sample included (Martins eq. 1)."""
+class MovingMean(Sampled, _Filter, abstract=True):
+    """Without a period, it is continuous if its input follows a PWM or a circuit with gates."""
+
+    def sample(self, engine: Engine, signal: Signal, rest: Signal) -> Signal:
+        """The signal itself, or for a continuous block its mean over the step just past."""
+        if engine.sampled:
+            return signal
+        mean = engine.state(rest, name="step_mean")
+        engine.derivative(mean, signal / engine.step)
+        engine.update(mean, 0.0)
+        return mean
+
+    def give(self, engine: Engine, y: Signal) -> None:
+        self.y = y if engine.sampled else engine.hold(y)
+
+
+class MovingAverage(MovingMean):
+    """The mean of the last `window`, the present sample included (Martins eq. 1).
+
+    Behind a `PWM` or a circuit with gates, it sees inside each step unless it has a `period`.
+    """
 
     window = Parameter("s", "Rounded to whole periods", default=600.0, above=0)
     offset_losses = Flag("Subtract the mean of `loss` over the window (Marcos 4.2)", default=False)
@@ -137,11 +156,15 @@ class MovingAverage(Sampled, _Filter):
             )
             # The present loss depends on the present output, so the one before stands in.
             net = self.u - engine.delay(0.0 if self.loss is None else self.loss, 1, 0.0)
-        self.y = moving_sum(engine, net, self.samples, self.rest) / self.samples
+        total = moving_sum(engine, self.sample(engine, net, self.rest), self.samples, self.rest)
+        self.give(engine, total / self.samples)
 
 
-class MovingRMS(Sampled, _Filter):
-    """The root of the mean square of the last `window`, the present sample included."""
+class MovingRMS(MovingMean):
+    """The root of the mean square of the last `window`, the present sample included.
+
+    Behind a `PWM` or a circuit with gates, it sees inside each step unless it has a `period`.
+    """
 
     window = Parameter("s", "It need not be whole periods: the oldest counts in part", above=0)
 
@@ -151,11 +174,12 @@ class MovingRMS(Sampled, _Filter):
 
     def equations(self, engine: Engine) -> None:
         whole, part = divmod(self.samples, 1)
-        square, rest = self.u * self.u, self.rest * self.rest
+        rest = self.rest * self.rest
+        square = self.sample(engine, self.u * self.u, rest)
         total = moving_sum(engine, square, int(whole), rest)
         if part:
             total += part * engine.delay(square, int(whole), rest)
-        self.y = sqrt(maximum(total, 0) / self.samples)  # rounding can leave the sum below 0
+        self.give(engine, sqrt(maximum(total, 0) / self.samples))  # rounding can leave it below 0
 
 
 def moving_sum(engine: Engine, u: Signal, samples: int, rest: Signal) -> Signal:

@@ -42,6 +42,15 @@ class Circuit(_Continuous):
             with element.blamed(name):
                 element.add_to(self.netlist, name)
         self._check_nodes()
+        if idle := [
+            b.name
+            for b in self.netlist.of_kind("inductor", "valve")
+            if not self.netlist.is_in_a_loop(b)
+        ]:
+            setup.warnings.append(
+                f"no current can ever flow in {', '.join(map(repr, idle))}, since it has no way "
+                "back. Look for one node that goes by two names, such as 0 and GND."
+            )
         if len(self.netlist.valves) > MOST_VALVES:
             raise InputError(
                 f"it has {len(self.netlist.valves)} switches and diodes, of {MOST_VALVES} at most",
@@ -77,7 +86,7 @@ class Circuit(_Continuous):
         engine.check(
             either(signal <= 0, signal >= 1),
             f"the gate '{name}' lies between 0 and 1\nA gate is off or on. Put a PWM block between "
-            "a duty and the gate.",
+            "a duty and the gate. To delay a gate, use the PWM's 'phase' or 'dead_time'.",
         )
         return signal > 0.5
 
@@ -136,6 +145,11 @@ class PWM(_Continuous):
             cycle = floor(half * 0.5)
             carrier = where(half > 2 * cycle, (half + 1) - 2 * cycles, 2 * cycles - half)
         duty = self.u if self.sampling == "natural" else self._sampled(engine, cycle)
+        engine.limit(
+            either(duty < 0, duty > 1),
+            "given a duty outside 0 to 1",
+            remedy="Half is 0.5, and a modulation index m is the duty (1 + m) / 2.",
+        )
         is_on = either(duty >= 1, both(duty > 0, duty > carrier))
         if self.inverted:
             is_on = negate(is_on)

@@ -142,3 +142,43 @@ def test_only_a_circuit_without_gates_has_a_linear_model():
     for output, block in (("c.r.v", "c"), ("q_pwm", "q_pwm")):
         with pytest.raises(solvers.InputError, match=f"'{block}' lies between .* and switches"):
             solvers.linearize(chopped, "q_duty", output)
+
+
+def test_a_diode_that_is_turned_round_is_named():
+    told = stop(circuit("v a 0 48; q a x; d x 0; l x 0 1"), pwm("q", 0.5, 100))
+    assert "'d' conducts as a diode from 'x' to '0'" in told
+    assert "dead_time" not in told
+
+
+def test_a_reference_that_goes_by_two_names():
+    block = circuit("v a GND 48; r1 a x 1; r2 x GND 1; l x out 1; r3 out 0 1; c out 0 1")
+    (warning,) = simulated(block, probes=["l.i"], step=1e-3, stop=1e-2).warnings
+    assert "no current can ever flow in 'l'" in warning
+
+
+def test_a_source_that_starts_at_zero_forces_no_jump():
+    options = {"every": 0.005, "step": 1e-3, "stop": 0.005}
+    peak = simulated(circuit("v a 0; d a b; c b 0 1e-6"), sine("v", 9), probes=["c.v"], **options)
+    fed = circuit("i 0 a; l a b 1e-3; r b 0 1; d 0 a")
+    current = simulated(fed, sine("i", 9), probes=["l.i"], **options)
+    assert [*last(peak), *last(current)] == approx([9, 9])
+    assert not peak.warnings + current.warnings
+
+
+def test_per_cent_and_degrees_without_their_units():
+    block, gate = circuit("v a 0 1; q a b; r b 0 1"), pwm("q", 25, 100, phase=180)
+    result = simulated(block, gate, probes=["r.v"], step=1e-3, stop=1e-2)
+    assert "Write 180 deg for degrees" in result.warnings[0]
+    assert "given a duty outside 0 to 1" in str(result.limits)
+
+
+def test_a_time_constant_too_short_for_the_step():
+    """Each rise charges the capacitor through the switch, in which it loses C V^2 / 2."""
+    block = circuit("v a 0 400; h a x 0; c x 0 1e-10", h={"resistance": 1e-3})
+    options = {"probes": ["rms v.i"], "every": 1e-3, "stop": 2e-3}
+    (warning,) = simulated(block, pwm("h", 0.5, 1e4), step=1e-3, **options).warnings
+    assert "1e-13 s" in warning
+    assert "a step of 1 us or less" in warning
+    result = simulated(block, pwm("h", 0.5, 1e4), step=1e-6, **options)
+    assert last(result) == approx([(1e-10 * 400**2 / 2 * 1e4 / 1e-3) ** 0.5], rel=1e-4)
+    assert not result.warnings

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from blocks.equations import State
+from blocks.library.switched import PWM
 from blocks.units import format_quantity
 from solvers.engine.events.crossings import Crossings, Guard
 from solvers.engine.events.phases import Evaluate, Explanation, listed
@@ -40,6 +41,14 @@ class Blame:
                 *self._blocks_of(g.source for g in guards),
                 *(owner(s.name) for s in true(changes)),
             ]
+            parts = self._stages.system.diagram.blocks
+            if modulators := [b for b in blocks if b in parts and isinstance(parts[b].block, PWM)]:
+                return (
+                    f"events follow each other without end in {listed(modulators)}",
+                    "Its duty follows the ripple, and moves faster than its carrier. Lower the "
+                    "loop's gain, or filter the duty. For peak-current control, latch the gate "
+                    "with a StateMachine.",
+                )
             return (
                 f"events follow each other without end in {listed(blocks or self._all_circuits())}",
                 "If it chatters, give it hysteresis (a Relay), a lag or a period. If events pile "

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from blocks.circuits.exponentials import RADIANS
 from blocks.circuits.netlist import Branch
 from blocks.circuits.topologies import ROUNDING
 from blocks.units import format_quantity
@@ -24,6 +25,8 @@ _NOTICED = 1e-6
 """Of the largest voltage or current so far: a jump that is reported."""
 _RESTLESS_AFTER = 100
 """Passes at one time."""
+_BRIEFEST = 1e-8
+"""Steps. An event's time is found to a hundredth of this, so a briefer time constant is blurred."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,7 @@ class Switching:
         capacitors = self._topologies.netlist.of_kind("capacitor")
         self._lost = {capacitor: nodes.slot() for capacitor in capacitors}
         self._first_loss = nodes.slot(math.inf)
+        self._least_pace = nodes.slot(1.0)
 
     def inputs(self, now: Given) -> dict[Node, Node]:
         """The slots from which `switch` takes the block's inputs, with their values."""
@@ -113,19 +117,24 @@ class Switching:
         has_jumped = n.all([is_settled, n.any(is_large.values())])
         phase.set(motion.topology, n.select(is_open, motion.topology, start))
         phase.set(motion.age, n.select(n.any([has_switched, has_jumped]), 0.0, motion.age))
+        pace = n.entry(start, topologies.paces.offset, data=self._nodes.table(topologies.table))
+        phase.set(self._least_pace, n.min(self._least_pace, n.select(is_open, 1.0, pace)))
         phase.set(motion.volts, volts)
         phase.set(motion.amperes, amperes)
         phase.set(self.is_disturbed, n.any([is_open, has_jumped]))
 
         self._check_sources(phase, is_open, rows[-2:], volts, amperes)
         is_excused = self._nodes.one if may_jump else is_open
+        scales = {
+            "inductor": self._size("current", amperes),
+            "capacitor": self._size("voltage", volts),
+        }
         noticed = {}
         for state, jump in jumps.items():
-            scale = amperes if state.kind == "inductor" else volts
             is_noticed = [
                 n.no(is_excused),
                 is_large[state],
-                n.lt(n.mul(scale, _NOTICED), n.abs(jump)),
+                n.lt(n.mul(scales[state.kind], _NOTICED), n.abs(jump)),
             ]
             noticed[state] = n.all(is_noticed)
         self._check_inductors(phase, noticed, jumps)
@@ -147,6 +156,23 @@ class Switching:
         return True
 
     def warnings(self, memory: NDArray[np.float64]) -> list[str]:
+        """What the run so far gives cause for."""
+        return [*self._of_jumps(memory), *self._of_brief_modes(memory)]
+
+    def _of_brief_modes(self, memory: NDArray[np.float64]) -> list[str]:
+        steps = memory[self._least_pace.data] / RADIANS
+        if steps >= _BRIEFEST:
+            return []
+        lag = steps * self._topologies.step
+        step = format_quantity(10.0 ** math.floor(math.log10(lag / _BRIEFEST / 2)), "s")
+        return [
+            f"{self.block}: it has a time constant of {lag:.2g} s, too short to follow at this "
+            "step, so the peaks and the rms of spikes can be wrong. Look for a tiny resistance at "
+            "a capacitor or a huge one at an inductor: an ideal circuit needs neither. Or use a "
+            f"step of {step} or less."
+        ]
+
+    def _of_jumps(self, memory: NDArray[np.float64]) -> list[str]:
         """Of capacitors that switching has charged or emptied in no time."""
         lost = {c.name: memory[slot.data] for c, slot in self._lost.items() if memory[slot.data]}
         if not lost:
@@ -207,6 +233,13 @@ class Switching:
         so_far = motion.volts if source == "voltage" else motion.amperes
         return n.greatest(so_far, (n.abs(slot) for b, slot in given if b.kind in (source, state)))
 
+    def _size(self, kind: str, largest: Node) -> Node:
+        """`largest`, or what a source changes by in a step, for one that starts at 0."""
+        n, topologies = self._n, self._topologies
+        sloped = [source for source in topologies.sources if source in topologies.sloped]
+        slopes = [s for source, s in zip(sloped, self._slopes, strict=True) if source.kind == kind]
+        return n.greatest(largest, (n.mul(n.abs(slope), topologies.step) for slope in slopes))
+
     def _negligible_impulses(self, volts: Node, amperes: Node) -> tuple[Node, Node]:
         """The flux and the charge that come of passing an event by a hair."""
         n, topologies, late = self._n, self._topologies, self._n.mul(tolerance(self._nodes), 100.0)
@@ -231,11 +264,24 @@ class Switching:
         n = self._n
 
         def shorted(evaluate: Evaluate) -> tuple[str, str]:
-            loop = listed(b.name for b in self._involved(evaluate, "unbounded", "currents"))
+            loop = self._involved(evaluate, "unbounded", "currents")
+            diodes = [branch for branch in loop if branch.diode in ("always", "unless gated")]
+            turned = [diode for diode in diodes if evaluate([self._forward[diode]])[0]]
+            causes = [
+                f"'{diode.name}' conducts as a diode from '{anode}' to '{cathode}': check the "
+                "order of its nodes."
+                for diode in turned
+                for anode, cathode in [diode.nodes]
+            ]
+            if sum(b.kind == "valve" and b not in turned for b in loop) > 1:
+                causes.append("If switches in it overlap, mend their gates or give a dead_time.")
+            causes = causes or ["Check the nodes of each."]
             return (
-                f"{self.block}: a source is shorted, round the loop of {loop}",
-                "If switches in it overlap, mend their gates or give a dead_time. Else put a "
-                "resistance or an inductor into the loop.",
+                f"{self.block}: a source is shorted, round the loop of "
+                f"{listed(branch.name for branch in loop)}",
+                " ".join(
+                    [*causes, "If the loop is meant, put a resistance or an inductor into it."]
+                ),
             )
 
         def opened(evaluate: Evaluate) -> tuple[str, str]:
@@ -276,10 +322,15 @@ class Switching:
                     f"{_while_open(cut)}",
                     "Put a capacitor or a resistor across the source.",
                 )
+            netlist = self._topologies.netlist
+            is_wound = any(
+                b.kind == "winding" or any(b in pair for pair in netlist.mutuals) for b in cut
+            )
+            windings = " Check the windings' dots too. Their leakage needs a clamp of its own."
             return (
                 f"{self.block}: the current in {told} is interrupted{_while_open(cut)}",
                 "Give it a way to flow on: a freewheeling diode, or a snubber. Check each diode's "
-                "direction; its first node is the anode.",
+                f"direction; its first node is the anode.{windings * is_wound}",
             )
 
         phase.check(self._n.no(self._n.any(noticed[each] for each in inductors)), interrupted)
