@@ -85,7 +85,8 @@ class Simulation:
 
     def warnings(self) -> list[str]:
         """Of what the circuits have been through so far."""
-        return self._start_warnings + [w for c in self.circuits for w in c.warnings(self.memory)]
+        parts = (each.warnings for c in self.circuits for each in (c, c.motion))
+        return self._start_warnings + [w for warnings in parts for w in warnings(self.memory)]
 
     def _run(self, kernel: Kernel, first: int, end: int) -> int:
         """The loop is also left for a topology that has not been met before."""

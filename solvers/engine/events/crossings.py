@@ -23,6 +23,11 @@ class Guard:
     source: Node
     """The operation whose result it is."""
 
+    @property
+    def is_jump(self) -> bool:
+        """Rather than a corner."""
+        return self.source.op in _JUMPS
+
     def at(self, stage: Callable[[Node], Node]) -> "Guard":
         return Guard(stage(self.is_passed), stage(self.excess), self.source)
 

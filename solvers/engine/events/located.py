@@ -28,15 +28,17 @@ class Located:
         self.slopes = dict(stages.slopes)
         """0 for a state that rests at a limit."""
         self._held: dict[State, Node] = {}
-        self._roots, self._unwatched = read(equations.located), list[Node]()
+        self._roots, self._unwatched = list[Node](), list[Node]()
         for state, (when, value) in stages.resets.items():
             self._roots += [when] if state.derivative is not None else [when, value]
         if stages.system.diagram.locates_events:
             self._unwatched = self._stop_at_limits(self._roots)
             self._roots += [*self.slopes.values(), *integrands, *signals]
-        for network in equations.networks:
-            self._roots += read([*network.gates, *network.sources])
+        gates = read([*equations.located, *(g for each in equations.networks for g in each.gates)])
+        sources = read([source for each in equations.networks for source in each.sources])
+        self._roots += [*gates, *sources]
         self.crossings = Crossings(stages, self._roots, self._unwatched)
+        self.behind_gates = self.crossings.behind(gates)
         self.are_rare = not equations.located and not equations.networks
         """Whether it pays to try each step whole."""
         self.must_split = stages.nodes.one

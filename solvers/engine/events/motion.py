@@ -2,10 +2,15 @@
 
 from collections.abc import Callable
 
+import numpy as np
+from numpy.typing import NDArray
+
 from blocks.circuits.exponentials import PACES, TERMS
 from blocks.circuits.netlist import Branch
 from blocks.circuits.topologies import Place
 from blocks.equations import Network
+from blocks.units import format_quantity
+from solvers.engine.events.caution import SHORTEST, Caution
 from solvers.engine.events.crossings import Crossings, Guard
 from solvers.engine.events.phases import Algebra, Phase
 from solvers.engine.operations.implicit import Solution
@@ -22,13 +27,15 @@ _SHORTEST = 1e-9
 """Steps, of a stretch."""
 _ROUGH_TERMS = 4
 """Of the series, for a stage that only leads to a guess of the sources. The middle has one more."""
-_SHORTEST_DOUBTED = 1e-4
 _BENT = 3e-4
 """Of a source's peak: its second difference over a stretch. A sine turns by 0.035 rad for that, and
 the parabola's slope is then good to 1e-4."""
 _BENT_BY_STATES = 5e-3
 _MISJUDGED = 2e-5
 """Of its peak: how far the method's last stage may be off for a source that follows states."""
+_MISJUDGED_CHANGE = 0.02
+"""The same, of its change in the stretch. Behind a small resistance, little is much current."""
+_NOISE = 1e-9
 
 
 class Motion:
@@ -51,8 +58,9 @@ class Motion:
         """The largest at any switching so far."""
         self.last_sources, self.peaks = ([nodes.slot() for _ in self.sources] for _ in range(2))
         self._moving = [crossings.moves(crossings.frozen(source)) for source in self.sources]
-        self._reach = nodes.slot(1 / 64)
-        """The longest stretch that its sources allow. It starts short, so as to miss no cycle."""
+        self._caution = Caution(nodes)
+        self._forced = nodes.slot()
+        """Steps for which a source followed the circuit faster than the shortest stretch."""
         self.guards = self._guards()
 
     def product(self, base: Node, place: Place, z: list[Node]) -> list[Node]:
@@ -70,7 +78,7 @@ class Motion:
 
     def longest(self) -> Node:
         """The stretch that may be taken now, in steps."""
-        n, lengths = self._n, [self._reach] * any(self._moving)
+        n, lengths = self._n, [self._caution.reach] * any(self._moving)
         for pace in range(PACES if self.states else 0):
             length, fading = (
                 self._entry(self.topologies.paces.offset + 2 * pace + k) for k in (0, 1)
@@ -126,37 +134,43 @@ class Motion:
             ends[last], ends[peak] = end(source), n.max(peak, n.abs(end(source)))
         return ends | {self.age: n.add(self.age, stretch.length)}
 
-    def doubt(self, phase: Phase, may: Node, stretch: Stretch, middle: Given, end: Given) -> Node:
+    def rejects(self, phase: Phase, may: Node, stretch: Stretch, middle: Given, end: Given) -> Node:
         """Whether to try half the stretch, since the sources change too much within it."""
-        n, first = self._n, stretch.all[0]
+        n, points = self._n, (stretch.all[0], middle, end)
         if not any(self._moving):
             return self._nodes.zero
-        doubts = [
-            self._is_grazed(*(at(g.excess) for at in (first, middle, end)))
-            for g in self.guards[: len(self.topologies.diodes)]
-        ]
+        diodes = self.guards[: len(self.topologies.diodes)]
+        doubts = [self._caution.is_grazed(*(at(g.excess) for at in points)) for g in diodes]
+        misjudged = []
         for source, peak, moves in zip(self.sources, self.peaks, self._moving, strict=True):
             if moves:
-                a, m, b = first(source), middle(source), end(source)
-                size = n.greatest(peak, map(n.abs, (a, m, b)))
+                a, m, b = (at(source) for at in points)
+                size = n.greatest(peak, map(n.abs, (m, b)))
                 follows = self._crossings.follows_states(source)
                 allowed = n.mul(size, _BENT_BY_STATES if follows else _BENT)
                 doubts.append(n.lt(allowed, n.abs(n.sub(n.add(a, b), n.mul(m, 2.0)))))
                 if len(stretch.all) > 1 and follows:
-                    error = n.abs(n.sub(stretch.all[-1](source), b))
-                    doubts.append(n.no(n.le(error, n.mul(size, _MISJUDGED))))
-        is_doubted = n.all([may, n.lt(_SHORTEST_DOUBTED, stretch.length), n.any(doubts)])
-        longer = n.min(n.mul(self._reach, 1.1), 1.0)
-        phase.set(self._reach, n.select(is_doubted, n.mul(stretch.length, 0.5), longer))
-        return is_doubted
+                    change = n.max(n.abs(n.sub(m, a)), n.abs(n.sub(b, a)))
+                    allowed = n.max(n.mul(change, _MISJUDGED_CHANGE), n.mul(size, _NOISE))
+                    allowed = n.min(allowed, n.mul(size, _MISJUDGED))
+                    misjudged.append(n.lt(allowed, n.abs(n.sub(stretch.all[-1](source), b))))
+        is_rejected = self._caution.rejects(phase, may, stretch.length, doubts + misjudged)
+        is_forced = n.all([may, n.no(is_rejected), n.any(misjudged)])
+        phase.set(self._forced, n.add(self._forced, n.select(is_forced, stretch.length, 0.0)))
+        return is_rejected
 
-    def _is_grazed(self, a: Node, m: Node, b: Node) -> Node:
-        """Whether the parabola through three values rises above 0 and falls again in between."""
-        n = self._n
-        rise, bow = n.sub(b, a), n.sub(n.mul(m, 2.0), n.add(a, b))
-        is_inside = n.lt(n.abs(rise), n.mul(bow, 1.8))
-        is_above = n.lt(n.mul(n.mul(m, bow), -8.0), n.mul(rise, rise))
-        return n.all([is_inside, is_above, n.le(b, 0.0)])
+    def warnings(self, memory: NDArray[np.float64]) -> list[str]:
+        """Of sources that the shortest stretches could not follow, for more than a few of them."""
+        steps = memory[self._forced.data]
+        if steps < 1000 * SHORTEST:
+            return []
+        time = format_quantity(float(f"{steps * self.topologies.step:.2g}"), "s")
+        return [
+            f"{self.network.block}: for {time} in all, a source answered the circuit's own voltage "
+            "or current faster than can be followed, so the waveforms are rough there. Put a "
+            "capacitor across an array, give a battery's source a larger 'resistance', or shorten "
+            "the step."
+        ]
 
     def _guards(self) -> list[Guard]:
         """The diodes' first. They allow twice the rounding that switching does, so it follows."""

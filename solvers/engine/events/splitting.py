@@ -16,6 +16,7 @@ Where events may be rare, the step is first taken whole, and these run only if i
 import math
 
 from solvers.engine.events.blame import Blame
+from solvers.engine.events.caution import Caution
 from solvers.engine.events.crossings import Guard
 from solvers.engine.events.gathering import Gathering
 from solvers.engine.events.located import Located
@@ -244,8 +245,21 @@ class Splitting:
         def at(position: Node) -> list[Guard]:
             return [guard.at(stage) for stage in [self._at(position)] for guard in guards]
 
-        trial = n.select(search.trials, search.next_trial, self._goal)
-        aim.then([(search.note(aim, trial, at(trial)), judge)], self._advance)
+        caution, start = Caution(self._nodes), self._aimed_from
+        window = self._goal
+        if self._of_gates(guards):
+            window = n.min(self._goal, n.add(start, caution.reach))
+        trial = n.select(search.trials, search.next_trial, window)
+        points = [self._at(time) for time in (start, n.mul(n.add(start, trial), 0.5), trial)]
+        is_rejected = self._rejects(aim, caution, search, guards, n.sub(trial, start), points)
+        needs_judging = search.note(aim, trial, at(trial))
+        # Where the window is clear, the next one follows.
+        is_clear = n.no(n.any([is_rejected, needs_judging]))
+        aim.set(start, n.select(is_clear, trial, start))
+        aim.then(
+            [(is_rejected, aim), (needs_judging, judge), (n.lt(trial, self._goal), aim)],
+            self._advance,
+        )
         outcome = search.judge(judge, self._aimed_from, at(self._aimed_from))
         judge.set(self._aimed_from, n.select(outcome.is_taken, outcome.trial, self._aimed_from))
         judge.set(self._goal, n.select(outcome.is_event, outcome.trial, self._goal))
@@ -255,6 +269,8 @@ class Splitting:
     def _write_advance(self) -> None:
         n, stages, advance, search = self._n, self._stages, self._advance, self._search
         longest = [self._cautious] * self._has_jumps + [each.longest() for each in self._motions]
+        caution = Caution(self._nodes)
+        longest += [caution.reach] * bool(self._of_gates(self._crossings.of_states))
         trial = n.least(self._goal, (n.add(self.position, length) for length in longest))
         if self._guards:
             trial = n.select(search.trials, search.next_trial, trial)
@@ -280,9 +296,17 @@ class Splitting:
 
         guards = [guard.at(end) for guard in self._guards]
         needs_judging = search.note(advance, trial, guards)
-        may_doubt = n.no(search.trials) if guards else self._nodes.one
+        points = [stretch.all[0], middle, end]
         is_doubted = n.any(
-            each.doubt(advance, may_doubt, stretch, middle, end) for each in self._motions
+            [
+                self._rejects(
+                    advance, caution, search, self._crossings.of_states, stretch.length, points
+                ),
+                *(
+                    m.rejects(advance, n.no(search.trials), stretch, middle, end)
+                    for m in self._motions
+                ),
+            ]
         )
         advance.set(self._is_event, 0.0)
         advance.set(self._trials, n.add(self._trials, 1.0))
@@ -290,6 +314,27 @@ class Splitting:
         judge = self._write_judge() if guards else None
         advance.then([(is_doubted, advance), (needs_judging, judge)], self._accept)
         self._write_accept()
+
+    def _of_gates(self, guards: list[Guard]) -> list[Guard]:
+        return [g for g in guards if g.is_jump and g.source in self._located.behind_gates]
+
+    def _rejects(
+        self,
+        phase: Phase,
+        caution: Caution,
+        search: Search,
+        guards: list[Guard],
+        length: Node,
+        points: list[Solution],
+    ) -> Node:
+        """A gate must lose no pulse that begins and ends within one trial."""
+        doubts = [
+            caution.hides_crossings(phase, *(at(guard.excess) for at in points))
+            for guard in self._of_gates(guards)
+        ]
+        if not doubts:
+            return self._nodes.zero
+        return caution.rejects(phase, self._n.no(search.trials), length, doubts)
 
     def _write_judge(self) -> Phase:
         judge, start = Phase(self.phases), self._at(self.position)
