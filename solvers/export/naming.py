@@ -14,7 +14,7 @@ def name_traced(listing: Listing, stages: Stages, step: StepProgram) -> None:
     system, names = stages.system, listing.names
     names |= {slot: state.name for state, slot in stages.slots.items()}
     signals = stages.translator(list(system.signals.values()))
-    for number, stage in enumerate(dict.fromkeys([stages.instant, *step._whole.all])):
+    for number, stage in enumerate(dict.fromkeys([stages.instant, *step.whole.all])):
         for port, node in zip(system.signals, map(stage, signals), strict=True):
             if node.op != "constant":
                 name = names.setdefault(node, f"{port}_stage{number}" if number else port)

@@ -33,7 +33,7 @@ class StepProgram:
         integrands = [self._signals[p.signal] for p in probes if p.keep in ("mean", "rms")]
         self._located = Located(stages, integrands) if has_events(stages) else None
         self.program = Program([], updates=stages.after_instant())
-        self._whole = self._integrate(bool(integrands))
+        self.whole = self._integrate(bool(integrands))
         self._gatherings: list[Gathering] = []
         self._drop_unread_holds()
         self.rows: dict[str, NDArray[np.float64]] = {}
@@ -59,7 +59,7 @@ class StepProgram:
             self.program.effects.append(make("check", make("not", slot), data=(1,)))
         self.last_statuses = {}
         """A slot for each iteration within a step; the next instant looks at it."""
-        within = [stage for stage in self._whole.all if stage is not stages.instant]
+        within = [stage for stage in self.whole.all if stage is not stages.instant]
         for iteration in (each for stage in within for each in stage.iterations):
             self.last_statuses[iteration] = slot = self._nodes.slot()
             self.program.updates[slot] = iteration.status
@@ -161,7 +161,7 @@ class StepProgram:
         integrand = make("mul", signal, signal) if probe.keep == "rms" else signal
         total = nodes.slot()
         first = make("select", hit, 0.0, total)
-        self.program.updates[total] = nodes.total([first, *self._whole.integral(integrand)])
+        self.program.updates[total] = nodes.total([first, *self.whole.integral(integrand)])
         self._gather(total, first, "integral", integrand)
         mean = make("div", total, probe.timing.every)
         if probe.keep == "rms":
