@@ -167,6 +167,8 @@ class Equations:
     located: list[Signal] = field(default_factory=list)
     """Signals that change at their true times, whatever `simulation.events` says."""
     networks: list[Network] = field(default_factory=list)
+    inner_resistances: dict[str, float] = field(default_factory=dict)
+    """By input: what an earlier trace has shown to lie in series with a circuit's source."""
     breaks: dict[Fraction, Signal] = field(default_factory=dict)
     """By the part of a step at which a delayed jump arrives: 1 from there on, 0 before."""
     passages: list[Passage] = field(default_factory=list)

@@ -9,7 +9,7 @@ import casadi
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from blocks.circuits.topologies import Topologies
+from blocks.circuits.netlist import Netlist
 from blocks.circuits.tracing import trace_network
 from blocks.edges import grid_advice
 from blocks.equations import Check, DelayLine, Equations, Limit, Reset, State
@@ -169,13 +169,13 @@ class Engine:
 
     def network(
         self,
-        topologies: Topologies,
+        netlist: Netlist,
         gates: list[Signal],
         sources: list[Signal],
         starts: list[Signal | None],
     ) -> list[Signal]:
         """For `Circuit`: the voltages and then the currents of a switched linear network."""
-        return trace_network(self._equations, self._block, topologies, gates, sources, starts)
+        return trace_network(self._equations, self._block, netlist, gates, sources, starts)
 
     def _finish(self) -> None:
         """Join each state's resets to what else the block has said of it, in whatever order."""

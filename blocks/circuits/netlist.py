@@ -1,6 +1,6 @@
 """A circuit as two-terminal branches, whatever elements they came from."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 Kind = Literal["resistor", "capacitor", "inductor", "voltage", "current", "valve", "winding"]
@@ -73,3 +73,18 @@ class Netlist:
             self.voltages[outputs.format("v")] = {branch: 1.0}
             self.currents[outputs.format("i")] = {branch: 1.0}
         return branch
+
+    def copy(self) -> "Netlist":
+        """With branches of its own."""
+        new = {branch: replace(branch) for branch in self.branches}
+
+        def renamed(terms: dict[Branch, float]) -> dict[Branch, float]:
+            return {new[branch]: weight for branch, weight in terms.items()}
+
+        return Netlist(
+            list(new.values()),
+            {(new[a], new[b]): mutual for (a, b), mutual in self.mutuals.items()},
+            list(map(renamed, self.transformers)),
+            {name: renamed(terms) for name, terms in self.voltages.items()},
+            {name: renamed(terms) for name, terms in self.currents.items()},
+        )

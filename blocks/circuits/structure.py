@@ -1,7 +1,5 @@
 """What holds in every topology of a circuit, found from a copy with values that cancel nowhere."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from blocks.circuits.analysis import Analysis, Matrix, Response
@@ -48,7 +46,7 @@ def sources_that_need_slopes(netlist: Netlist) -> list[Branch]:
 def unswitched_outputs(netlist: Netlist) -> dict[int, Matrix]:
     """The rows of those outputs that no valve acts on, with exact zeros."""
     rows = []
-    for copy in (_generic(netlist), _copied(netlist)):
+    for copy in (_generic(netlist), netlist.copy()):
         for number, valve in enumerate(copy.valves):
             valve.resistance = 1 + np.sqrt(number + 0.3) % 1
         rows.append(outputs_of(copy, Analysis(copy).topology(copy.valves).steady))
@@ -59,24 +57,9 @@ def unswitched_outputs(netlist: Netlist) -> dict[int, Matrix]:
 
 
 def _generic(netlist: Netlist) -> Netlist:
-    copy, random = _copied(netlist), np.random.default_rng(0)
+    copy, random = netlist.copy(), np.random.default_rng(0)
     for branch in copy.branches:
         branch.value = random.uniform(1, 2)
         branch.resistance = random.uniform(1, 2) * bool(branch.resistance)
     copy.mutuals = {pair: random.uniform(0.1, 0.9) / len(copy.mutuals) for pair in copy.mutuals}
     return copy
-
-
-def _copied(netlist: Netlist) -> Netlist:
-    new = {branch: replace(branch) for branch in netlist.branches}
-
-    def renamed(terms: dict[Branch, float]) -> dict[Branch, float]:
-        return {new[branch]: weight for branch, weight in terms.items()}
-
-    return Netlist(
-        list(new.values()),
-        {(new[a], new[b]): mutual for (a, b), mutual in netlist.mutuals.items()},
-        list(map(renamed, netlist.transformers)),
-        {name: renamed(terms) for name, terms in netlist.voltages.items()},
-        {name: renamed(terms) for name, terms in netlist.currents.items()},
-    )

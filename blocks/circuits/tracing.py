@@ -2,6 +2,7 @@
 
 import casadi
 
+from blocks.circuits.netlist import Netlist
 from blocks.circuits.topologies import Topologies
 from blocks.equations import Equations, Network, State
 from models.maths import Signal
@@ -10,12 +11,16 @@ from models.maths import Signal
 def trace_network(
     equations: Equations,
     block: str,
-    topologies: Topologies,
+    netlist: Netlist,
     gates: list[Signal],
     sources: list[Signal],
     starts: list[Signal | None],
 ) -> list[Signal]:
     """Gives the voltages, then the currents. `starts` replace the states' initial values."""
+    netlist = netlist.copy()
+    for source in netlist.sources:
+        source.resistance += equations.inner_resistances.get(f"{block}.{source.input}", 0.0)
+    topologies = Topologies(netlist, equations.step)
 
     def new_state(name: str, initial: Signal) -> State:
         equations.states.append(

@@ -7,7 +7,7 @@ from typing import Any
 from blocks import Block, Choice, Engine, Flag, Input, InputError, Output, Parameter, Setup
 from blocks.circuits.elements import Element
 from blocks.circuits.netlist import Netlist
-from blocks.circuits.topologies import MOST_VALVES, Topologies
+from blocks.circuits.topologies import MOST_VALVES
 from blocks.component import Members
 from blocks.errors import suggestion
 from blocks.units import format_quantity
@@ -77,7 +77,7 @@ class Circuit(_Continuous):
         gates = [self._gate(engine, valve.input) for valve in self.netlist.valves if valve.input]
         sources = [self.signals[str(source.input)] for source in self.netlist.sources]
         starts = [self.signals[f"{state.name}.start"] for state in self.netlist.states]
-        outputs = engine.network(Topologies(self.netlist, engine.step), gates, sources, starts)
+        outputs = engine.network(self.netlist, gates, sources, starts)
         self.signals.update(zip(self.output_ports(), outputs, strict=True))
 
     def _gate(self, engine: Engine, name: str) -> Signal:

@@ -37,6 +37,7 @@ class Simulation:
         self.circuits = self.step.splitting.circuits if self.step.splitting else []
         self.first_topology = FirstTopology(self.stages, self.circuits) if self.circuits else None
         self._start_warnings: list[str] = []
+        self._final_warnings: list[str] | None = None
         self.memory = np.array(self.stages.nodes.slot_values, dtype=float)
         self.count = 0
         """The next instant; those before it are recorded."""
@@ -71,6 +72,11 @@ class Simulation:
         while self.count < end and keep_going():
             kernel = self.compile()
             started, stop = time.perf_counter(), min(self.count + chunk, end)
+            if self.circuits and self.last_count is not None:
+                if self.count == self.last_count:
+                    self._final_warnings = self.warnings()
+                elif self.count < self.last_count:
+                    stop = min(stop, self.last_count)
             self.count = self._run(kernel, self.count, stop)
             if self.count < stop:
                 return self._has_ended()
@@ -85,6 +91,8 @@ class Simulation:
 
     def warnings(self) -> list[str]:
         """Of what the circuits have been through so far."""
+        if self._final_warnings is not None:  # the step after the last instant does not count
+            return self._final_warnings
         parts = (each.warnings for c in self.circuits for each in (c, c.motion))
         return self._start_warnings + [w for warnings in parts for w in warnings(self.memory)]
 

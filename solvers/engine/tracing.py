@@ -22,6 +22,7 @@ from solvers.engine.gating import Gating, refuse_own_gates
 from solvers.engine.jumps import Jumps
 from solvers.engine.ordering import a_cycle, components, is_circle
 from solvers.engine.slopes import resolve_slopes
+from solvers.engine.soft_sources import inner_resistances, without_sag
 from solvers.engine.twins import Twins
 
 Tap = Callable[[Equations, Signal], Signal]
@@ -91,7 +92,7 @@ def _learn_jumps(system: System) -> list[str]:
 
 
 def _trace(diagram: Diagram, taps: Mapping[str, Tap] | None, equations: Equations) -> System:
-    problems = Problems()
+    problems, given = Problems(), list(equations.states)
     symbols = {
         part.inner(name): casadi.SX.sym("output")
         for part in diagram.blocks.values()
@@ -103,11 +104,18 @@ def _trace(diagram: Diagram, taps: Mapping[str, Tap] | None, equations: Equation
     for part in diagram.blocks.values():
         wired = {name: diagram.sources.get(part.inner(name)) for name in part.inputs}
         inputs = {name: seen[source] for name, source in wired.items() if source}
+        if equations.inner_resistances:
+            inputs = without_sag(part, inputs, symbols, equations)
         with problems.caught(part.location, part.path):
             alone = functools.partial(_trace_block, part, inputs, equations, gating)
             definitions |= twins.traced(part, inputs, alone)
     problems.raise_any()
     system = _wire(diagram, equations, symbols, definitions)
+    may_sag = system.tears and not equations.inner_resistances
+    if may_sag and (resistances := inner_resistances(diagram, equations, symbols, definitions)):
+        again = Equations(diagram.step, states=given, known_jumps=equations.known_jumps)
+        again.inner_resistances = resistances
+        return _trace(diagram, taps, again)
     resolve_slopes(diagram, equations, [tear.symbol for tear in system.tears])
     return system
 

@@ -109,7 +109,7 @@ def test_a_duty_at_a_gate():
 
 def test_a_capacitor_that_a_switch_empties_is_reported_with_the_energy():
     block = circuit("v a 0 10; r a b 1; c b 0 1e-6; q b 0")
-    result = simulated(block, pwm("q", 0.5, 100), probes=["c.v"], step=1e-3, stop=0.025)
+    result = simulated(block, pwm("q", 0.5, 100), probes=["c.v"], step=1e-2, stop=0.03)
     (warning,) = result.warnings
     assert "'c' was forced to jump, first at t = 0.01 s" in warning
     assert "100 uJ" in warning
@@ -122,11 +122,13 @@ def test_initial_values_that_disagree():
     assert "'c1' starts at 2 V, not at its initial 8 V" in result.warnings[0]
 
 
-def test_a_battery_straight_across_a_capacitor():
-    blocks = {"battery": {"type": "Battery"}, "out": {"type": "Gain", "gain": -1}}
-    battery = blocks, ["battery.v -> c.v", "c.v.i -> out -> battery.i"]
+def test_a_source_that_follows_its_own_current_straight_across_a_capacitor():
+    curved = (
+        {"e": {"type": "Expression", "expression": "10 V * exp(i / 1 A)"}},
+        ["c.v.i -> e -> c.v"],
+    )
     with pytest.raises(solvers.InputError, match="Give that capacitor, or the source, a 'resis"):
-        solvers.simulate(wired(circuit("v a 0; c a 0 1e-3; r a 0 100"), battery, probes=["c.v"]))
+        solvers.simulate(wired(circuit("v a 0; c a 0 1e-3; r a 0 100"), curved, probes=["c.v"]))
 
 
 def test_ringing_that_no_step_of_this_length_can_follow():

@@ -29,7 +29,7 @@ class Caution:
         phase.set(self.reach, n.select(is_rejected, n.mul(length, 0.5), kept))
         return is_rejected
 
-    def is_grazed(self, a: Node, m: Node, b: Node, span: float = 0.9) -> Node:
+    def is_grazed(self, a: Node, m: Node, b: Node, *, span: float = 0.9) -> Node:
         """Whether the parabola through three values peaks near 0 or above, and ends below.
 
         Only a peak in the middle `span` counts: a diode that has just changed often starts level.
@@ -45,4 +45,4 @@ class Caution:
         n, size = self._n, self._nodes.slot()
         phase.set(size, largest := n.max(size, n.abs(m)))
         bow = n.abs(n.sub(n.mul(m, 2.0), n.add(a, b)))
-        return n.any([n.lt(n.mul(largest, _WAVY), bow), self.is_grazed(a, m, b, 1.1)])
+        return n.any([n.lt(n.mul(largest, _WAVY), bow), self.is_grazed(a, m, b, span=1.1)])
