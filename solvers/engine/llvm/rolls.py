@@ -15,7 +15,6 @@ from solvers.engine.operations.tally import Tally
 from solvers.engine.optimise.merging import LaneTables, array_of, data_of
 from solvers.engine.optimise.rolling import Column, Roll, arguments
 
-_WIDTHS = (8, 4, 2)
 
 
 class RollLoop(Effects):
@@ -26,7 +25,7 @@ class RollLoop(Effects):
 
     def __init__(self, module: ModuleText, placement: Placement, roll: Roll) -> None:
         self._placement, self._parts = placement, len(roll.columns[0])
-        super().__init__(module, next(width for width in _WIDTHS if width <= self._parts))
+        super().__init__(module, _width(self._parts))
         self._stand_ins: dict[Column, Node] = {}
         self._tables: dict[Buffer | Tally, LaneTables] = {}
         if roll.period == 1:
@@ -148,6 +147,11 @@ class RollLoop(Effects):
 
     def _part_in(self, lane: int | str) -> str:
         return self.put(f"add i64 %part, {lane}")
+
+
+def _width(parts: int) -> int:
+    """The most lanes with which no more than a third of the parts are done again."""
+    return next(width for width in (8, 4, 2) if width <= parts and -parts % width <= parts / 3)
 
 
 def _stride(places: Sequence[int]) -> int | None:
