@@ -181,7 +181,8 @@ def ports_named(name: str, ports: Collection[str]) -> list[str]:
     """The port of that name, and its numbered ports or elements."""
     if name.endswith("]"):
         return [name] if name in ports else []
-    return [p for p in ports if name in (p, p.rstrip("0123456789"), p.partition("[")[0])]
+    near = [port for port in ports if name in port]
+    return [p for p in near if p == name or name in (p.rstrip("0123456789"), p.partition("[")[0])]
 
 
 def _elements_of(block: Any, name: str, width: Width | str) -> list[str]:

@@ -179,9 +179,12 @@ class Part:
 
     def main_input(self) -> str:
         """The input that a wire means when it names none."""
+        if len(self.inputs) == 1 and not self.vectors:
+            return next(iter(self.inputs))
         ports = self.block.input_ports() if self.block else {}
         required = [name for name, port in ports.items() if port.required]
-        names = [name for name in self.inputs if name not in self.gate_inputs]
+        gates = self.gate_inputs
+        names = [name for name in self.inputs if name not in gates]
         return self._main(names or list(self.inputs), "u", "input", required)
 
     def main_output(self) -> str:

@@ -44,8 +44,9 @@ class Quantity:
     def pis(self) -> float:
         """The power of pi among its factors. Numbers such as 6.28 and 0.159 count too."""
         if self.bare and not self.pi_factors:
+            value = abs(self.value)
             for power, size in product((1, -1), (math.pi, math.tau)):
-                if math.isclose(abs(self.value), size**power, rel_tol=2e-3):
+                if math.isclose(value, size**power, rel_tol=2e-3):
                     return power
         return self.pi_factors
 

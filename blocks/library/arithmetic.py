@@ -69,8 +69,9 @@ class Gain(Block):
     y = Output(like="gain*u")
 
     def input_ports(self) -> dict[str, Input]:
-        vectors = self.vector_ports()
-        return dict.fromkeys(vectors["u"], Input()) if "u" in vectors else super().input_ports()
+        if not self._rows():
+            return super().input_ports()
+        return dict.fromkeys(self.vector_ports()["u"], Input())
 
     def output_ports(self) -> dict[str, Output]:
         if not self._rows():

@@ -16,7 +16,6 @@ from solvers.engine.optimise.merging import LaneTables, array_of, data_of
 from solvers.engine.optimise.rolling import Column, Roll, arguments
 
 
-
 class RollLoop(Effects):
     """A piece of a step. `%part` is the number of the part in the first lane.
 
