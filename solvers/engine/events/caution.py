@@ -15,8 +15,8 @@ _WAVY = 0.05
 class Caution:
     """A trial that is in doubt is made again at half the length, which then grows slowly."""
 
-    def __init__(self, nodes: Nodes) -> None:
-        self._nodes, self._n = nodes, Algebra(nodes)
+    def __init__(self, nodes: Nodes, longest: float = 1.0) -> None:
+        self._nodes, self._n, self._longest = nodes, Algebra(nodes), longest
         self.reach = nodes.slot(1 / 64)
         """The longest stretch, in steps. It starts short, so as to skip no whole cycle."""
 
@@ -25,7 +25,7 @@ class Caution:
         n = self._n
         is_rejected = n.all([may, n.lt(SHORTEST, length), n.any(doubts)])
         is_tried = n.lt(n.mul(self.reach, 0.5), length)
-        kept = n.select(is_tried, n.min(n.mul(self.reach, 1.1), 1.0), self.reach)
+        kept = n.select(is_tried, n.min(n.mul(self.reach, 1.1), self._longest), self.reach)
         phase.set(self.reach, n.select(is_rejected, n.mul(length, 0.5), kept))
         return is_rejected
 

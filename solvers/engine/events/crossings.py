@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 
 from solvers.engine.events.phases import Algebra
-from solvers.engine.events.turning import turned
+from solvers.engine.events.turning import farthest, turned
 from solvers.engine.operations.guards import can_fail
 from solvers.engine.operations.nodes import Node, Substitution, walk
 from solvers.engine.operations.stages import Stages
@@ -58,6 +58,8 @@ class Crossings:
         self._stately.update(translator.torn.values())
         self._moving = {translator.fraction, *self._stately}
         self._rates = {translator.fraction: self._nodes.one}
+        self.farthest = 64.0
+        """Steps from the instant up to which the guards of time may be looked at."""
         self._examined: set[Node] = set()
         self._unsure: set[Node] = set()
         resting = dict.fromkeys(translator.hits.values(), self._nodes.zero)
@@ -146,6 +148,7 @@ class Crossings:
         if new.op == "part" and new.args[0].op == "sincos" and self.moves(new):
             (angle,), fraction = new.args[0].args, self._translator.fraction
             if (rate := self._rates.get(angle)) and rate.op == "constant":
+                self.farthest = min(self.farthest, farthest(rate.data))
                 return turned(self._nodes, self._at_instant(angle), rate.data, fraction)[new.data]
         # An edge that is located needs no help to fall on an instant.
         plain = self._translator.unsnapped.get(node)

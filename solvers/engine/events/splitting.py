@@ -14,6 +14,7 @@ Where events may be rare, the step is first taken whole, and these run only if i
 """
 
 import math
+from dataclasses import replace
 
 from solvers.engine.events.blame import Blame
 from solvers.engine.events.caution import Caution
@@ -60,6 +61,8 @@ class Splitting:
         """How far into the step the states are."""
         self._edge, self._goal, self._aimed_from, self._is_event = (nodes.slot() for _ in range(4))
         self._events, self._trials, self._passes = (nodes.slot() for _ in range(3))
+        self._is_steady = nodes.slot()
+        """Whether the instant has left all that the events depend on as it was."""
         self._cautious = nodes.slot(1.0)
         """The longest trial, while they grow after a reset."""
         self._has_jumps = not located.slopes.keys().isdisjoint(stages.resets)
@@ -152,14 +155,15 @@ class Splitting:
         if premises is None:
             return []
         edge, now = n.sub(self._edge, 1.0), Substitution(self._nodes, self._before)
-        holds = [n.lt(tolerance(self._nodes), edge), n.no(self._is_event)]
+        holds = []
         for premise in premises:
             self._settle.set(earlier := self._nodes.slot(), now(premise))
             holds.append(n.eq(now(premise), earlier))
+        begin.set(self._is_steady, n.all(holds))
         begin.set(self._edge, edge)
         begin.set(self._goal, self._within_step(edge))
-        begin.set(self._aimed_from, 0.0)
-        return [(n.all(holds), self._onward)]
+        holds += [n.lt(tolerance(self._nodes), edge), n.no(self._is_event)]
+        return [(n.all(holds), self._advance)]
 
     def _write_settle(self) -> None:
         """It looks a little ahead, so that an edge that falls just here counts as passed."""
@@ -235,42 +239,55 @@ class Splitting:
         settle.set(self._cautious, n.select(n.any(jumps), _FIRST_AFTER_RESET, self._cautious))
 
     def _write_aim(self) -> Phase:
-        n, guards = self._n, self._crossings.timed
-        aim, judge, search = (
-            Phase(self.phases),
-            Phase(self.phases),
-            Search(self._nodes, len(guards)),
-        )
+        """It looks over one window after another, and searches the one in which a guard is passed.
+
+        While the instants change nothing, a window may reach over several steps.
+        """
+        n, guards, start = self._n, self._crossings.timed, self._aimed_from
+        survey, aim, judge = (Phase(self.phases) for _ in range(3))
+        search = Search(self._nodes, len(guards))
+        caution = Caution(self._nodes, longest=self._crossings.farthest)
 
         def at(position: Node) -> list[Guard]:
             return [guard.at(stage) for stage in [self._at(position)] for guard in guards]
 
-        caution, start = Caution(self._nodes), self._aimed_from
-        window = self._goal
-        if self._of_gates(guards):
-            window = n.min(self._goal, n.add(start, caution.reach))
-        trial = n.select(search.trials, search.next_trial, window)
-        points = [self._at(time) for time in (start, n.mul(n.add(start, trial), 0.5), trial)]
-        is_rejected = self._rejects(aim, caution, search, guards, n.sub(trial, start), points)
-        needs_judging = search.note(aim, trial, at(trial))
-        # Where the window is clear, the next one follows.
-        is_clear = n.no(n.any([is_rejected, needs_judging]))
-        aim.set(start, n.select(is_clear, trial, start))
-        aim.then(
-            [(is_rejected, aim), (needs_judging, judge), (n.lt(trial, self._goal), aim)],
-            self._advance,
-        )
-        outcome = search.judge(judge, self._aimed_from, at(self._aimed_from))
-        judge.set(self._aimed_from, n.select(outcome.is_taken, outcome.trial, self._aimed_from))
-        judge.set(self._goal, n.select(outcome.is_event, outcome.trial, self._goal))
-        judge.then([(outcome.is_over, self._advance)], aim)
-        return aim
+        def conclude(phase: Phase, is_found: Node, time: Node) -> None:
+            phase.set(self._edge, edge := n.select(is_found, time, self._edge))
+            phase.set(self._goal, self._within_step(edge))
+
+        is_careful = not self._located.are_rare
+        limits = [n.select(self._is_steady, self._crossings.farthest, 1.0)]
+        end = n.least(self._edge, limits + [n.add(start, caution.reach)] * is_careful)
+        points = [self._at(time) for time in (start, n.mul(n.add(start, end), 0.5), end)]
+        doubted = guards * is_careful
+        is_rejected = self._rejects(survey, caution, search, doubted, n.sub(end, start), points)
+        is_passed = search.note(survey, end, at(end))
+        is_clear = n.no(n.any([is_rejected, is_passed]))
+        is_far = n.le(n.min(self._goal, self._edge), end)
+        at_start = [replace(guard, excess=self._nodes.slot()) for guard in guards]
+        for kept, guard in zip(at_start, at(start), strict=True):
+            survey.set(kept.excess, guard.excess)
+        survey.set(start, n.select(is_clear, end, start))
+        conclude(survey, n.all([is_clear, is_far]), end)
+        survey.then([(is_rejected, survey), (is_passed, judge), (is_far, self._advance)], survey)
+
+        self._count_trial(survey)
+        self._count_trial(aim)
+        search.note(aim, search.next_trial, at(search.next_trial))
+        aim.then([], judge)
+        judged = search.judge(judge, start, at_start)
+        judge.set(start, n.select(judged.is_taken, judged.trial, start))
+        conclude(judge, judged.is_over, judged.trial)
+        judge.then([(judged.is_over, self._advance)], aim)
+        return survey
 
     def _write_advance(self) -> None:
         n, stages, advance, search = self._n, self._stages, self._advance, self._search
         longest = [self._cautious] * self._has_jumps + [each.longest() for each in self._motions]
         caution = Caution(self._nodes)
-        longest += [caution.reach] * bool(self._of_gates(self._crossings.of_states))
+        behind = self._located.behind_gates
+        of_gates = [g for g in self._crossings.of_states if g.is_jump and g.source in behind]
+        longest += [caution.reach] * bool(of_gates)
         trial = n.least(self._goal, (n.add(self.position, length) for length in longest))
         if self._guards:
             trial = n.select(search.trials, search.next_trial, trial)
@@ -299,9 +316,7 @@ class Splitting:
         points = [stretch.all[0], middle, end]
         is_doubted = n.any(
             [
-                self._rejects(
-                    advance, caution, search, self._crossings.of_states, stretch.length, points
-                ),
+                self._rejects(advance, caution, search, of_gates, stretch.length, points),
                 *(
                     m.rejects(advance, n.no(search.trials), stretch, middle, end)
                     for m in self._motions
@@ -309,14 +324,14 @@ class Splitting:
             ]
         )
         advance.set(self._is_event, 0.0)
-        advance.set(self._trials, n.add(self._trials, 1.0))
-        advance.check(n.lt(self._trials, MOST_TRIALS), self._blame.too_many_trials)
+        self._count_trial(advance)
         judge = self._write_judge() if guards else None
         advance.then([(is_doubted, advance), (needs_judging, judge)], self._accept)
         self._write_accept()
 
-    def _of_gates(self, guards: list[Guard]) -> list[Guard]:
-        return [g for g in guards if g.is_jump and g.source in self._located.behind_gates]
+    def _count_trial(self, phase: Phase) -> None:
+        phase.set(self._trials, self._n.add(self._trials, 1.0))
+        phase.check(self._n.lt(self._trials, MOST_TRIALS), self._blame.too_many_trials)
 
     def _rejects(
         self,
@@ -329,8 +344,7 @@ class Splitting:
     ) -> Node:
         """A gate must lose no pulse that begins and ends within one trial."""
         doubts = [
-            caution.hides_crossings(phase, *(at(guard.excess) for at in points))
-            for guard in self._of_gates(guards)
+            caution.hides_crossings(phase, *(at(guard.excess) for at in points)) for guard in guards
         ]
         if not doubts:
             return self._nodes.zero

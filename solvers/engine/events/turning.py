@@ -9,6 +9,11 @@ _SMALL = 0.05
 """Radians in a step, for which four terms of each series are right to rounding."""
 
 
+def farthest(rate: float) -> float:
+    """In steps: up to which fraction `turned` is right."""
+    return _SMALL / abs(rate) if 0 < abs(rate) <= _SMALL else math.inf
+
+
 def turned(nodes: Nodes, at_instant: Node, rate: float, fraction: Node) -> tuple[Node, Node]:
     """Sine and cosine of `at_instant` + `rate` `fraction`.
 

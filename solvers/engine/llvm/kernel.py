@@ -37,7 +37,8 @@ class Kernel:
             module.get_function("sunblock.newton").linkage = "internal"
         machine = _target_machine(optimise)
         module.triple, module.data_layout = machine.triple, str(machine.target_data)
-        _run_passes(module, machine, optimise)
+        # In phases, pairing gains nothing and takes up to half of the time.
+        _run_passes(module, machine, optimise, not program.phases or program.phases_are_rare)
         self._engine = llvm.create_mcjit_compiler(module, machine)
         # The garbage collector might free the context first, and LLVM would crash on the engine.
         self._free = weakref.finalize(self, _close_in_turn, self._engine, self._context)
@@ -84,10 +85,10 @@ def _target_machine(optimise: bool) -> Any:
     )
 
 
-def _run_passes(module: Any, machine: Any, optimise: bool) -> None:
+def _run_passes(module: Any, machine: Any, optimise: bool, pairs: bool = True) -> None:
     options = llvm.create_pipeline_tuning_options(speed_level=2 if optimise else 0)
     options.loop_unrolling = options.loop_vectorization = False
-    options.slp_vectorization = True  # pairs such as alpha and beta share an instruction
+    options.slp_vectorization = pairs  # pairs such as alpha and beta share an instruction
     builder = llvm.create_pass_builder(machine, options)
     with builder, builder.getModulePassManager() as passes:
         passes.run(module, builder)

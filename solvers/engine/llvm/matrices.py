@@ -6,7 +6,7 @@ from solvers.engine.operations.nodes import Node
 
 _CHAINS = 4
 """Sums that run side by side, since each multiply-add waits four cycles for the last."""
-_MOST_UNROLLED = 24
+_MOST_UNROLLED = 64
 """Columns in all of a series' terms."""
 
 
