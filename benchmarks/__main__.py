@@ -12,6 +12,8 @@ NAMES = (
     "c_loops",
     "circuits",
     "limits",
+    "events",
+    "export",
     "peers",
     "scaling",
     "strings",

@@ -36,10 +36,14 @@ class _Term:
 
 def relax(program: Program, nodes: Nodes, has_fma: bool) -> Program:
     """Multiply for dividing by a constant, merge constant factors, and regroup and fuse sums."""
-    # Watching a limit is to change no digit.
-    watched = replace(program, effects=[e for e in program.effects if e.op != "tally"])
+    # Watching a limit, or for an event, is to change no digit.
+    watched = replace(
+        program,
+        effects=[effect for effect in program.effects if effect.op != "tally"],
+        updates={slot: new for slot, new in program.updates.items() if slot is not program.phase},
+    )
     order, make = watched.periods(), nodes.make
-    everything = order if watched.effects == program.effects else program.periods()
+    everything = order if watched == program else program.periods()
     stages = {node for node in order if node.op == "stage"}
     as_written = set(walk((node for node in order if node.op in _AS_WRITTEN), done=stages))
     uses = Counter([*(arg for node in order for arg in node.args), *program.updates.values()])
