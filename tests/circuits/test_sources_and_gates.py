@@ -1,11 +1,15 @@
 """Gates and sources that do much within one step."""
 
+import json
 import math
 
+import pandas
 import pytest
 from pytest import approx
 
+from solvers.commands.main import main
 from tests.circuits.helpers import circuit, last, simulated
+from tests.support import diagram
 
 CHOPPER = "v a 0 1; q a b; r b 0 1"
 
@@ -62,3 +66,36 @@ def test_a_battery_across_a_capacitor_gives_what_it_gives_into_the_load_alone():
         for more in ("; c a 0 1e-5", "")
     )
     assert with_it["r.v"][1:] == approx(without["r.v"][1:], rel=1e-7)
+
+
+def test_a_study_sweeps_an_element_of_a_circuit_in_a_subsystem(tmp_path):
+    stage = {
+        "inputs": ["gate"],
+        "blocks": {"c": circuit("v a 0 12; q a b; r b 0 1")},
+        "connections": ["gate -> c.q"],
+    }
+    blocks = {"duty": "type: Constant, value: 0.3", "pwm": "type: PWM, frequency: 70"}
+    plant = diagram(
+        blocks | {"stage": "type: stage.yaml"},
+        ["duty -> pwm -> stage"],
+        {"i": {"signal": "stage.c.r.i", "keep": "mean", "from": 0.1}},
+        sections={"metrics": {"i": {"type": "Range", "probe": "i"}}},
+    )
+    study = {"diagram": "plant.yaml", "sweep": {"stage.c.r.value": [2, 3]}}
+    for name, content in {"stage": stage, "plant": plant, "study": study}.items():
+        (tmp_path / f"{name}.yaml").write_text(json.dumps(content))
+    assert (
+        main(
+            [
+                str(tmp_path / "study.yaml"),
+                "--jobs",
+                "1",
+                "--no-plots",
+                "--out",
+                str(tmp_path / "out"),
+            ]
+        )
+        == 0
+    )
+    cases = pandas.read_csv(tmp_path / "out" / "cases.csv")
+    assert list(cases["i.final"]) == approx([1.8, 1.2], rel=1e-6)

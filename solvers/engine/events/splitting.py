@@ -5,7 +5,7 @@
 | begin    | goes back to just after the instant                                       |
 | settle   | takes resets and new results of comparisons, until nothing changes        |
 | switch   | finds which diodes conduct                                                |
-| aim      | finds the next event that follows from the time alone                     |
+| survey   | looks for an edge that a curve in time brings; `aim` closes in on it      |
 | advance  | applies the method as far as that, on trial                               |
 | judge    | shortens a trial that has passed a guard                                  |
 | accept   | keeps a trial                                                             |
