@@ -12,6 +12,7 @@ from solvers.engine.operations.stages import Stages
 _CORNERS = ("min", "max", "abs")
 _JUMPS = ("lt", "le", "sign", "floor", "ceil")
 _LOCATED = (*_JUMPS, *_CORNERS)
+_WITH_DOMAINS = ("sqrt", "log", "log1p", "pow", "asin", "acos", "acosh", "atanh")
 
 
 @dataclass(eq=False)
@@ -118,7 +119,7 @@ class Crossings:
         """Whether an `inside` or `frozen` expression changes between two events."""
         for each in walk([node], self._examined):
             self._examined.add(each)
-            if can_fail(each) or not self._unsure.isdisjoint(each.args):
+            if each.op in _WITH_DOMAINS or not self._unsure.isdisjoint(each.args):
                 self._unsure.add(each)
             if not self._stately.isdisjoint(each.args):
                 self._stately.add(each)

@@ -6,7 +6,7 @@ from solvers.engine.operations.nodes import Node
 
 _CHAINS = 4
 """Sums that run side by side, since each multiply-add waits four cycles for the last."""
-_MOST_UNROLLED = 64
+_MOST_UNROLLED = 24
 """Columns in all of a series' terms."""
 
 
@@ -43,15 +43,8 @@ class MatrixFunction(Body):
         for row, value in enumerate(given[: shape.rows]):
             first = self.put(f"insertelement {vector} {first}, double {value or '0.0'}, i32 {row}")
         shortest, ladder = self.load("%at", -1), self.entry("%at", size * shape.terms)
-        direct = self._spread([*given, "1.0"])
-        self.do(
-            f"br i1 {self.put(f'fcmp ogt double {length}, {shortest}')}, label %rung, label %short"
-        )
-
-        self.begin("short")
-        near = self._series(first, direct, length, size)
-        short = self.label
-        self.do("br label %done")
+        is_long = self.put(f"fcmp ogt double {length}, {shortest}")
+        self.do(f"br i1 {is_long}, label %rung, label %series")
 
         self.begin("rung")
         self.do(f"%x = phi {vector} [{first}, %entry], [%x_on, %on]")
@@ -60,7 +53,7 @@ class MatrixFunction(Body):
         self.do(f"%matrix = phi ptr [{ladder}, %entry], [%following, %on]")
         self.do(f"br i1 {self.put('fcmp oge double %left, %height')}, label %climb, label %on")
         self.begin("climb")
-        z = self._z("%x", inputs, self.put(f"fsub double {length}, %left"))
+        z = self._spread(self._z("%x", inputs, self.put(f"fsub double {length}, %left")))
         moved = self.put(f"fadd {vector} %x, {self._times('%matrix', z)}")
         less = self.put("fsub double %left, %height")
         self.do("br label %on")
@@ -75,13 +68,19 @@ class MatrixFunction(Body):
         self.begin("top")
         self.do(f"br i1 {self.put('fcmp ogt double %left_on, 0.0')}, label %rest, label %done")
         self.begin("rest")
-        z = self._z("%x_on", inputs, self.put(f"fsub double {length}, %left_on"))
-        far = self._series("%x_on", z, "%left_on", size)
-        rest = self.label
-        self.do("br label %done")
+        later = self._z("%x_on", inputs, self.put(f"fsub double {length}, %left_on"))
+        self.do("br label %series")
 
+        self.begin("series")
+        x = self.put(f"phi {vector} [{first}, %entry], [%x_on, %rest]")
+        left, *z = (
+            new and self.put(f"phi double [{old or '0.0'}, %entry], [{new}, %rest]")
+            for old, new in zip([length, *given, "1.0"], ["%left_on", *later], strict=True)
+        )
+        summed, series = self._series(x, self._spread(z), str(left), size), self.label
+        self.do("br label %done")
         self.begin("done")
-        return self.put(f"phi {vector} [{near}, %{short}], [%x_on, %top], [{far}, %{rest}]")
+        return self.put(f"phi {vector} [%x_on, %top], [{summed}, %{series}]")
 
     def _series(self, x: str, z: list[str | None], length: str, size: int) -> str:
         """By Horner's rule."""
@@ -123,7 +122,7 @@ class MatrixFunction(Body):
 
         halfway = list(map(plus, slopes, bends))
         moved = [*map(plus, levels, halfway), *map(plus, halfway, bends), *bends]
-        return self._spread([*self._elements(x), *moved, "1.0"])
+        return [*self._elements(x), *moved, "1.0"]
 
     def _times(self, matrix: str, z: list[str | None], chains: int = _CHAINS) -> str:
         """The last columns first, since the states are the last to be known."""
