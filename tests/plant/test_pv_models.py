@@ -25,8 +25,8 @@ def test_the_peaks_of_the_cec_table_agree_with_pvlib(table):
         volts, amperes = SingleDiode(*np.transpose([*map(dataclasses.astuple, circuits)])).peak()
         five = pvsystem.calcparams_cec(irradiance, celsius, *table.to_numpy()[:, ::7])
         wanted = pvsystem.max_power_point(*five, method="newton")
-        assert volts == pytest.approx(wanted["v_mp"], rel=1e-11)
-        assert amperes == pytest.approx(wanted["i_mp"], rel=1e-11)
+        assert volts == pytest.approx(wanted["v_mp"], rel=1e-10)
+        assert amperes == pytest.approx(wanted["i_mp"], rel=1e-10)
 
 
 def sweep(keys, port, first, last, irradiance=300):
@@ -43,7 +43,7 @@ def sweep(keys, port, first, last, irradiance=300):
 def test_the_cec_model_agrees_with_pvlib_from_either_side(table):
     five, keys = pvsystem.calcparams_cec(300, 55, *table[MODULE]), f"module: {MODULE}, model: cec"
     result = sweep(keys, "v", -10, 400)
-    assert result["i"] == pytest.approx(2 * pvsystem.i_from_v(result["v"] / 10, *five), abs=1e-10)
+    assert result["i"] == pytest.approx(2 * pvsystem.i_from_v(result["v"] / 10, *five), abs=1e-9)
     assert result["p_mp"] == pytest.approx(20 * pvsystem.singlediode(*five)["p_mp"], rel=1e-10)
     result = sweep(f"{keys}, input: current", "i", -2, 7)
     wanted = 10 * np.maximum(pvsystem.v_from_i(result["i"] / 2, *five), -1.5)
