@@ -72,6 +72,7 @@ class Simulation:
         while self.count < end and keep_going():
             kernel = self.compile()
             started, stop = time.perf_counter(), min(self.count + chunk, end)
+            self._final_warnings = None
             if self.circuits and self.last_count is not None:
                 if self.count == self.last_count:
                     self._final_warnings = self.warnings()

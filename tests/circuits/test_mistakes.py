@@ -115,6 +115,14 @@ def test_a_capacitor_that_a_switch_empties_is_reported_with_the_energy():
     assert "100 uJ" in warning
 
 
+def test_a_stepped_run_reports_the_jumps_up_to_each_result():
+    block = circuit("v a 0 10; r a b 1; c b 0 1e-6; q b 0")
+    with solvers.start(wired(block, pwm("q", 0.5, 100), probes=["c.v"], step=5e-3)) as run:
+        for energy in ("50 uJ", "100 uJ"):
+            run.advance(0.015)
+            assert energy in run.result().warnings[0]
+
+
 def test_initial_values_that_disagree():
     block = circuit("c1 a 0 1; c2 a 0 3", c1={"initial": 8})
     result = simulated(block, probes=["c2.v"], stop=0.1)
