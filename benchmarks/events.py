@@ -1,10 +1,9 @@
 """What `events: located` costs where events are rare: one diagram with and without, in turns."""
 
-import time
-
 import numpy as np
 
 from benchmarks.measuring import ROOT, agree
+from benchmarks.turns import in_turns
 from graph import load
 from graph.loading import Source
 from solvers.engine.simulation import Simulation
@@ -38,21 +37,10 @@ def main() -> None:
             Simulation(trace(load(source, settings | {"simulation.events": events})))
             for events in ("located", "on_grid")
         ]
-        seconds = np.zeros((_TURNS, 2))
-        for turn in range(_TURNS):
-            for index in (turn % 2, 1 - turn % 2):
-                kernel, memory = runs[index].compile(), runs[index].memory
-                started = time.thread_time()
-                end = kernel.run(memory, turn * _STEPS_A_TURN, (turn + 1) * _STEPS_A_TURN)
-                seconds[turn, index] = time.thread_time() - started
-                agree("the step reached", end, (turn + 1) * _STEPS_A_TURN, 0)
+        located, plain, ratio = in_turns(runs, _TURNS, _STEPS_A_TURN)
         ours, theirs = (run.step.rows[probe or next(iter(run.step.rows))][:-1] for run in runs)
         agree(name, float(np.abs(ours - theirs).max() / np.abs(theirs).max()), 0.0, 1e-3)
-        located, plain = np.median(seconds, axis=0) / _STEPS_A_TURN * 1e9
-        print(
-            f"{name}: {located:.1f} ns per step, {plain:.1f} ns on the grid, "
-            f"ratio {np.median(seconds[:, 0] / seconds[:, 1]):.2f}"
-        )
+        print(f"{name}: {located:.1f} ns per step, {plain:.1f} ns on the grid, ratio {ratio:.2f}")
 
 
 if __name__ == "__main__":
