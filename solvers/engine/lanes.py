@@ -29,14 +29,17 @@ _WORTH_NARROWING = 5_000_000
 def suits_lanes(simulation: Simulation) -> bool:
     """Alone it must be optimised too. Without FMA, LLVM would round some constants otherwise."""
     steps, rows = simulation.system.diagram.steps, sum(map(len, simulation.step.rows.values()))
-    return (
+    if not (
         steps >= WORTH_OPTIMISING
         and len(simulation.memory) <= _MOST_SLOTS
         and has_fma()
         and can_merge(simulation.program)
-        and not rolled(simulation.program, simulation.program.periods())  # it has lanes already
-        and sum(steps / each for each in simulation.program.periods().values())
-        >= _WORK_PER_ROW * rows
+    ):
+        return False
+    periods = simulation.program.periods()
+    return (
+        not rolled(simulation.program, periods)  # it has lanes already
+        and sum(steps / each for each in periods.values()) >= _WORK_PER_ROW * rows
     )
 
 

@@ -310,11 +310,11 @@ class Switching:
             flags, currents = evaluate(
                 [noticed[i] for i in inductors] + [slots[i] for i in inductors]
             ).reshape(2, -1)
-            told = ", and ".join(
+            told = " and ".join(
                 f"'{inductor.name}', {format_quantity(float(f'{current:.4g}'), 'A')},"
                 for inductor, flag, current in zip(inductors, flags, currents, strict=True)
                 if flag
-            ).replace(",,", ",")
+            )
             cut = self._involved(evaluate, "impulse", "voltages")
             if sources := [b.name for b in cut if b.kind == "current"]:
                 return (
