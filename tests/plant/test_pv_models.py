@@ -1,4 +1,5 @@
 import dataclasses
+from importlib.metadata import version
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from models import cec, pv
 from models.single_diode import SingleDiode
 from tests.support import diagram, refusal, run
 
+SLACK = 10 if version("pvlib").startswith("0.13.") else 1  # it differs from later ones by more
 MODULE = "Canadian_Solar_Inc__CS6P_250P"
 KEYS = ["alpha_sc", "a_ref", "I_L_ref", "I_o_ref", "R_sh_ref", "R_s", "Adjust"]
 
@@ -25,8 +27,8 @@ def test_the_peaks_of_the_cec_table_agree_with_pvlib(table):
         volts, amperes = SingleDiode(*np.transpose([*map(dataclasses.astuple, circuits)])).peak()
         five = pvsystem.calcparams_cec(irradiance, celsius, *table.to_numpy()[:, ::7])
         wanted = pvsystem.max_power_point(*five, method="newton")
-        assert volts == pytest.approx(wanted["v_mp"], rel=1e-10)
-        assert amperes == pytest.approx(wanted["i_mp"], rel=1e-10)
+        assert volts == pytest.approx(wanted["v_mp"], rel=1e-11 * SLACK)
+        assert amperes == pytest.approx(wanted["i_mp"], rel=1e-11 * SLACK)
 
 
 def sweep(keys, port, first, last, irradiance=300):
@@ -43,7 +45,9 @@ def sweep(keys, port, first, last, irradiance=300):
 def test_the_cec_model_agrees_with_pvlib_from_either_side(table):
     five, keys = pvsystem.calcparams_cec(300, 55, *table[MODULE]), f"module: {MODULE}, model: cec"
     result = sweep(keys, "v", -10, 400)
-    assert result["i"] == pytest.approx(2 * pvsystem.i_from_v(result["v"] / 10, *five), abs=1e-9)
+    assert result["i"] == pytest.approx(
+        2 * pvsystem.i_from_v(result["v"] / 10, *five), abs=1e-10 * SLACK
+    )
     assert result["p_mp"] == pytest.approx(20 * pvsystem.singlediode(*five)["p_mp"], rel=1e-10)
     result = sweep(f"{keys}, input: current", "i", -2, 7)
     wanted = 10 * np.maximum(pvsystem.v_from_i(result["i"] / 2, *five), -1.5)
